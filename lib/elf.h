@@ -1,0 +1,29 @@
+/* Reads static i386 ELF executables (System V ABI, chapters 4 and 5). Trusts nothing in them. */
+#pragma once
+
+#include "lib/base.h"
+
+#define ELF_MAX_SEGMENTS 16
+
+/* Bytes [offset, offset + file_size) of the file, then zeros up to memory_size, at `address`. */
+struct elf_segment {
+    uint32_t address, memory_size, offset, file_size;
+    bool writable, executable;
+};
+
+struct elf_program {
+    uint32_t entry;
+    unsigned segment_count;
+    struct elf_segment segments[ELF_MAX_SEGMENTS];
+};
+
+/*
+ * Returns NULL, or what is wrong with the file in words for its author. On success the segments
+ * are not empty, ascend without overlap (neighbours may share a page), lie within the file and
+ * within [lowest, highest), and have address and offset equal modulo the page size.
+ */
+const char *elf_parse(const void *file, size_t size, uint32_t lowest, uint32_t highest,
+                      struct elf_program *program);
+
+/* The name of the function around `address`, inside `file` and NUL-terminated there, or NULL. */
+const char *elf_symbol(const void *file, size_t size, uint32_t address, uint32_t *offset);

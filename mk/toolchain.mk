@@ -1,0 +1,44 @@
+# Compilers and the flags that every part shares.
+#   CROSS=i686-elf-   another GCC cross toolchain
+#   LLVM=1            clang and lld
+#   WERROR=1          warnings are errors (CI only: a newer compiler must not stop a student)
+#   V=1               show the commands
+
+CROSS ?= i686-linux-gnu-
+ifdef LLVM
+TARGET_CC := clang --target=i686-unknown-elf
+TARGET_LD := ld.lld
+TARGET_NM := nm
+TARGET_OBJCOPY := objcopy
+else
+TARGET_CC := $(CROSS)gcc
+TARGET_LD := $(CROSS)ld
+TARGET_NM := $(CROSS)nm
+TARGET_OBJCOPY := $(CROSS)objcopy
+endif
+HOST_CC ?= cc
+NASM ?= nasm
+
+# Debian's python3-* packages belong to /usr/bin/python3, which may not be first on PATH.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+Q := $(if $(V),,@)
+
+COMMON_CFLAGS := -std=gnu17 -g -I. -MMD -MP -Wall -Wextra -Wshadow -Wstrict-prototypes \
+	-Wmissing-prototypes $(if $(WERROR),-Werror)
+TARGET_CFLAGS := $(COMMON_CFLAGS) -m32 -march=i686 -ffreestanding -fno-pie -fno-stack-protector \
+	-fno-omit-frame-pointer -fno-asynchronous-unwind-tables -fno-strict-aliasing \
+	-fcf-protection=none -U_FORTIFY_SOURCE
+HOST_CFLAGS := $(COMMON_CFLAGS) -O2 -fno-strict-aliasing
+SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+
+POLICY_SOURCES := $(sort $(wildcard mm/policy/*.c))
+
+# Objects for the host: build/host/obj/ for the tools, build/host/asan/ for tests.
+build/host/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(Q)$(HOST_CC) $(HOST_CFLAGS) -c $< -o $@
+
+build/host/asan/%.o: %.c
+	@mkdir -p $(@D)
+	$(Q)$(HOST_CC) $(HOST_CFLAGS) $(SANITIZE) -c $< -o $@

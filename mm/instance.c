@@ -1,0 +1,158 @@
+#include "mm/instance.h"
+
+#include "lib/string.h"
+
+/* The linker defines these around the section that POLICY() fills. */
+extern const struct policy_type *const __start_policies[], *const __stop_policies[];
+
+unsigned policy_type_count(void)
+{
+    return (unsigned)(__stop_policies - __start_policies);
+}
+
+const struct policy_type *policy_type_at(unsigned index)
+{
+    return __start_policies[index];
+}
+
+const struct policy_type *policy_type_find(const char *name)
+{
+    for (unsigned i = 0; i < policy_type_count(); i++)
+        if (strcmp(policy_type_at(i)->name, name) == 0)
+            return policy_type_at(i);
+    return NULL;
+}
+
+bool policy_type_tracks(const struct policy_type *type, const struct settings *values, bool replay)
+{
+    unsigned needs = NEEDS_EVERY_REFERENCE | NEEDS_FUTURE | (replay ? NEEDS_HITS_IN_REPLAY : 0);
+
+    return values->track || values->record || (type->needs & needs);
+}
+
+bool policy_type_loads_unreferenced(const struct policy_type *type, const struct settings *values)
+{
+    return !values->load_ref || (type->needs & NEEDS_LOAD_UNREFERENCED);
+}
+
+struct policy *instance_create(const struct policy_type *type, const struct settings *values,
+                               struct policy_page **frames)
+{
+    struct policy *policy = policy_alloc(sizeof *policy + type->state_size);
+
+    if (!policy)
+        return NULL;
+    policy->type = type;
+    policy->state = policy + 1;
+    policy->settings = values;
+    policy->frames = frames;
+    policy->frame_count = policy->capacity = values->frames;
+    list_init(&policy->resident);
+    list_init(&policy->absent);
+    random_seed(&policy->random, values->seed);
+    if (type->init && !type->init(policy)) {
+        policy_free(policy);
+        return NULL;
+    }
+    return policy;
+}
+
+void instance_destroy(struct policy *policy)
+{
+    while (!list_empty(&policy->resident))
+        instance_forget(list_first(&policy->resident, struct policy_page, known));
+    while (!list_empty(&policy->absent))
+        instance_forget(list_first(&policy->absent, struct policy_page, known));
+    if (policy->type->destroy)
+        policy->type->destroy(policy);
+    policy_free(policy);
+}
+
+/* A page is known to one instance at a time, which owns its link and its note. */
+static void introduce(struct policy *policy, struct policy_page *page)
+{
+    if (page->policy == policy)
+        return;
+    instance_forget(page);
+    page->policy = policy;
+    page->note = (__typeof__(page->note)){.bytes = {0}};
+    list_init(&page->link);
+    list_append(&policy->absent, &page->known);
+}
+
+static void vacate(struct policy *policy, struct policy_page *page)
+{
+    policy->frames[page->frame] = NULL;
+    policy->resident_count--;
+    page->frame = NO_FRAME;
+}
+
+void instance_loaded(struct policy *policy, struct policy_page *page, uint32_t frame)
+{
+    introduce(policy, page);
+    page->frame = frame;
+    policy->frames[frame] = page;
+    policy->resident_count++;
+    list_move_to_end(&policy->resident, &page->known);
+    if (policy->type->loaded)
+        policy->type->loaded(policy, page);
+}
+
+void instance_evicted(struct policy_page *page)
+{
+    struct policy *policy = page->policy;
+
+    if (policy->type->evicted)
+        policy->type->evicted(policy, page);
+    vacate(policy, page);
+    list_move_to_end(&policy->absent, &page->known);
+}
+
+void instance_forget(struct policy_page *page)
+{
+    struct policy *policy = page->policy;
+
+    if (!policy)
+        return;
+    if (policy->type->freed)
+        policy->type->freed(policy, page);
+    if (page->frame != NO_FRAME)
+        vacate(policy, page);
+    list_remove(&page->link);
+    list_remove(&page->known);
+    page->policy = NULL;
+}
+
+void instance_tick(struct policy *policy)
+{
+    if (policy->type->tick)
+        policy->type->tick(policy);
+}
+
+bool instance_has_evictable(struct policy *policy)
+{
+    for_each_resident(page, policy)
+        if (page_evictable(page))
+            return true;
+    return false;
+}
+
+struct policy_page *instance_victim(struct policy *policy, struct policy_page *incoming)
+{
+    if (incoming)
+        introduce(policy, incoming);
+    if (policy->reason)
+        policy->reason[0] = '\0';
+    return policy->type->victim(policy, incoming);
+}
+
+const char *instance_check(struct policy *policy)
+{
+    if (list_length(&policy->resident) != policy->resident_count)
+        return "an instance's count of resident pages matches its list";
+    for_each_resident(page, policy)
+        if (page->policy != policy || page->frame >= policy->frame_count ||
+            policy->frames[page->frame] != page)
+            return "a resident page is in the frame that it names";
+    return policy->type->check ? policy->type->check(policy) : NULL;
+}

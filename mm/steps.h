@@ -1,0 +1,21 @@
+/* The `step` event: one column of the textbook's table. The kernel and the native engine share it.
+ */
+#pragma once
+
+#include "mm/policy/policy.h"
+
+#define NO_PAGE UINT32_MAX
+
+/* What one reference of a replay did. Pages are given by their number in the replay. */
+struct step {
+    uint32_t index, page;
+    bool write, fault, cold;
+    const char *source; /* of a faulting page's bytes: "zero" or "swap"; else NULL */
+    uint32_t victim;    /* or NO_PAGE */
+    bool writeback;     /* the victim was written */
+    const char *reason; /* the policy's words on the victim */
+};
+
+/* Writes the event, with the frame table as it is now. `number` names a resident page. */
+void step_write_event(const struct step *step, struct policy *policy,
+                      uint32_t (*number)(struct policy_page *page));
