@@ -3,24 +3,58 @@
 #include "lib/string.h"
 
 /* The linker defines these around the section that POLICY() fills. */
-extern const struct policy_type *const __start_policies[], *const __stop_policies[];
+#ifdef __APPLE__
+extern const struct policy_type *const types[] __asm__("section$start$__DATA$policies");
+extern const struct policy_type *const types_end[] __asm__("section$end$__DATA$policies");
+#else
+extern const struct policy_type *const types[] __asm__("__start_policies");
+extern const struct policy_type *const types_end[] __asm__("__stop_policies");
+#endif
 
 unsigned policy_type_count(void)
 {
-    return (unsigned)(__stop_policies - __start_policies);
+    return (unsigned)(types_end - types);
+}
+
+/* How many policies are listed before types[index]. Equal ranks keep the linker's order. */
+static unsigned place_of(unsigned index)
+{
+    unsigned place = 0;
+
+    for (unsigned i = 0; i < policy_type_count(); i++) {
+        /* Subtracting 1 turns 0, which is no rank, into the highest. */
+        unsigned theirs = types[i]->rank - 1, ours = types[index]->rank - 1;
+        place += theirs < ours || (theirs == ours && i < index);
+    }
+    return place;
 }
 
 const struct policy_type *policy_type_at(unsigned index)
 {
-    return __start_policies[index];
+    for (unsigned i = 0; i < policy_type_count(); i++)
+        if (place_of(i) == index)
+            return types[i];
+    return NULL;
 }
 
 const struct policy_type *policy_type_find(const char *name)
 {
     for (unsigned i = 0; i < policy_type_count(); i++)
-        if (strcmp(policy_type_at(i)->name, name) == 0)
-            return policy_type_at(i);
+        if (strcmp(types[i]->name, name) == 0)
+            return types[i];
     return NULL;
+}
+
+bool policy_type_obeys(const struct policy_type *type, const char *setting)
+{
+    size_t length = strlen(setting);
+
+    for (const char *word = type->conventions; word; word = strchr(word, ' ')) {
+        word += *word == ' ';
+        if (strncmp(word, setting, length) == 0 && (word[length] == ' ' || !word[length]))
+            return true;
+    }
+    return false;
 }
 
 bool policy_type_tracks(const struct policy_type *type, const struct settings *values, bool replay)
@@ -75,7 +109,9 @@ static void introduce(struct policy *policy, struct policy_page *page)
         return;
     instance_forget(page);
     page->policy = policy;
-    page->note = (__typeof__(page->note)){.bytes = {0}};
+    for (unsigned i = 0; i < COUNT_OF(page->note); i++)
+        page->note[i] = 0;
+    page->queue = NULL;
     list_init(&page->link);
     list_append(&policy->absent, &page->known);
 }
@@ -118,7 +154,7 @@ void instance_forget(struct policy_page *page)
         policy->type->freed(policy, page);
     if (page->frame != NO_FRAME)
         vacate(policy, page);
-    list_remove(&page->link);
+    queue_remove(page);
     list_remove(&page->known);
     page->policy = NULL;
 }

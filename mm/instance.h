@@ -7,15 +7,17 @@
 #include "mm/policy/policy.h"
 
 unsigned policy_type_count(void);
-const struct policy_type *policy_type_at(unsigned index);
+const struct policy_type *policy_type_at(unsigned index);     /* in order of rank */
 const struct policy_type *policy_type_find(const char *name); /* NULL if there is none */
+
+/* Whether the policy names `setting` among its conventions. */
+bool policy_type_obeys(const struct policy_type *type, const char *setting);
 
 /* Whether every reference must be reported, and whether a loading access must leave R clear. */
 bool policy_type_tracks(const struct policy_type *type, const struct settings *values, bool replay);
 bool policy_type_loads_unreferenced(const struct policy_type *type, const struct settings *values);
 
-/* `frames` is the pool's table of values->frames entries, which instances share. NULL: no memory.
- */
+/* Instances share `frames`, the pool's table of values->frames entries. NULL means no memory. */
 struct policy *instance_create(const struct policy_type *type, const struct settings *values,
                                struct policy_page **frames);
 

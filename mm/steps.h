@@ -1,5 +1,4 @@
-/* The `step` event: one column of the textbook's table. The kernel and the native engine share it.
- */
+/* The `step` event, a column of the textbook's table, for the kernel and the native engine. */
 #pragma once
 
 #include "mm/policy/policy.h"

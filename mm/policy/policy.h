@@ -24,14 +24,11 @@
 
 /* A page as a policy sees it. It outlives eviction, so a policy may keep history in it. */
 struct policy_page {
-    /* The policy's own. When an instance first meets the page, `link` is in no list and the note
-     * is all zeros. */
+    /* The policy's own. When an instance first meets the page, it is in no queue and the note is
+     * all zeros. */
+    struct queue *queue; /* the queue that `link` is in, or NULL */
     struct list link;
-    union {
-        uint32_t align;
-        void *align_pointer;
-        char bytes[POLICY_NOTE_SIZE * sizeof(void *) / 4];
-    } note;
+    uintptr_t note[POLICY_NOTE_SIZE / 4]; /* in words, which are wider on the host */
 
     /* Read-only for the policy. */
     uint32_t frame;        /* its frame's number, or NO_FRAME */
@@ -39,9 +36,12 @@ struct policy_page {
     struct list known;     /* in that instance's `resident` or `absent` list */
 };
 
-/* The policy's note on a page, as a `type` of at most POLICY_NOTE_SIZE bytes in the kernel. */
+/* Points to the policy's note on a page, as a `type` of at most POLICY_NOTE_SIZE bytes. */
 #define PAGE_NOTE(page, type)                                                                      \
-    ((type *)&(page)->note + 0 * sizeof(char[sizeof(type) <= sizeof((page)->note) ? 1 : -1]))
+    ({                                                                                             \
+        _Static_assert(sizeof(type) <= sizeof((page)->note), #type " is too big for a note");      \
+        (type *)(page)->note;                                                                      \
+    })
 
 /* One instance of a policy. All but `state` is read-only for the policy. */
 struct policy {
@@ -77,7 +77,9 @@ struct policy_type {
     const char *name;
     const char *summary;
     const char *conventions; /* names of the settings that it obeys, separated by spaces */
+    const char *legend;      /* what the notes of describe_page mean */
     unsigned needs;
+    unsigned rank; /* its place in lists of policies; those without one come last */
     size_t state_size;
 
     bool (*init)(struct policy *policy); /* false when policy_alloc failed */
@@ -89,7 +91,7 @@ struct policy_type {
     void (*referenced)(struct policy *policy, struct policy_page *page);
     /* The page is about to lose its frame. It need not be one that `victim` named. */
     void (*evicted)(struct policy *policy, struct policy_page *page);
-    /* The instance must forget the page, resident or not. Afterwards `link` is unlinked for it. */
+    /* The instance must forget the page, resident or not. It is then taken out of its queue. */
     void (*freed)(struct policy *policy, struct policy_page *page);
     void (*tick)(struct policy *policy);
 
@@ -109,11 +111,17 @@ struct policy_type {
     const char *(*check)(struct policy *policy);
 };
 
+#ifdef __APPLE__
+#define POLICY_SECTION "__DATA,policies"
+#else
+#define POLICY_SECTION "policies"
+#endif
+
 /* Registers a policy: POLICY(.name = "fifo", ...). The linker collects them all. */
 #define POLICY(...)                                                                                \
     static const struct policy_type this_policy = {__VA_ARGS__};                                   \
     static const struct policy_type *const registration                                            \
-        __attribute__((section("policies"), used)) = &this_policy
+        __attribute__((section(POLICY_SECTION), used)) = &this_policy
 
 /* Questions about a resident page. R and M cover all of its mappings. */
 bool page_referenced(struct policy_page *page);
@@ -156,3 +164,113 @@ static inline struct policy_page *page_at_hand(const struct policy *policy, uint
 /* In `victim`: says why, as a clause about "it" that can follow "because". */
 #define policy_explain(policy, ...)                                                                \
     ((policy)->reason ? (void)format((policy)->reason, POLICY_REASON_SIZE, __VA_ARGS__) : (void)0)
+
+static inline const char *plural(uint32_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+/* Pages in the order in which they were appended. A page is in at most one queue. */
+struct queue {
+    struct list pages;
+    uint32_t length;
+};
+
+#define for_each_queued(page, queue) list_for_each(page, &(queue)->pages, struct policy_page, link)
+
+static inline void queue_init(struct queue *queue)
+{
+    list_init(&queue->pages);
+    queue->length = 0;
+}
+
+/* Takes the page out of its queue, if it is in one. */
+static inline void queue_remove(struct policy_page *page)
+{
+    if (page->queue)
+        page->queue->length--;
+    page->queue = NULL;
+    list_remove(&page->link);
+}
+
+/* Moves the page from wherever it is to the end of `queue`. */
+static inline void queue_append(struct queue *queue, struct policy_page *page)
+{
+    queue_remove(page);
+    list_append(&queue->pages, &page->link);
+    queue->length++;
+    page->queue = queue;
+}
+
+/* These return NULL when there is no such page. */
+static inline struct policy_page *queue_first(struct queue *queue)
+{
+    return list_first(&queue->pages, struct policy_page, link);
+}
+
+static inline struct policy_page *queue_last(struct queue *queue)
+{
+    return list_last(&queue->pages, struct policy_page, link);
+}
+
+static inline struct policy_page *queue_next(struct policy_page *page)
+{
+    return list_at(&page->queue->pages, page->link.next, struct policy_page, link);
+}
+
+static inline struct policy_page *queue_previous(struct policy_page *page)
+{
+    return list_at(&page->queue->pages, page->link.prev, struct policy_page, link);
+}
+
+static inline struct policy_page *queue_first_evictable(struct queue *queue)
+{
+    for_each_queued(page, queue)
+        if (page_evictable(page))
+            return page;
+    return NULL;
+}
+
+static inline struct policy_page *queue_first_evictable_or(struct queue *queue, struct queue *other)
+{
+    struct policy_page *page = queue_first_evictable(queue);
+
+    return page ? page : queue_first_evictable(other);
+}
+
+/* Removes pages from the front until at most `length` are left. */
+static inline void queue_trim(struct queue *queue, uint32_t length)
+{
+    while (queue->length > length)
+        queue_remove(queue_first(queue));
+}
+
+/* The page's place in its queue: 1 for the first. It walks the queue, so keep it for describing. */
+static inline uint32_t queue_position(struct policy_page *page)
+{
+    uint32_t position = 1;
+
+    while ((page = queue_previous(page)))
+        position++;
+    return position;
+}
+
+/* For `check`: whether the length is right and the pages are all resident, or else all absent. */
+static inline bool queue_valid(struct queue *queue, bool resident)
+{
+    for_each_queued(page, queue)
+        if (page->queue != queue || (page->frame != NO_FRAME) != resident)
+            return false;
+    return list_length(&queue->pages) == queue->length;
+}
+
+/* For `check`: `first` and `second`, which may be NULL, must share out the resident pages. */
+static inline const char *queue_check_resident(struct policy *policy, struct queue *first,
+                                               struct queue *second)
+{
+    bool valid = queue_valid(first, true) && (!second || queue_valid(second, true));
+
+    if (!valid || first->length + (second ? second->length : 0) != policy->resident_count)
+        return "the policy's queues hold each resident page once, and no other page";
+    return NULL;
+}

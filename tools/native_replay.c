@@ -1,0 +1,250 @@
+#include "tools/native_replay.h"
+
+#include <stdlib.h>
+
+#include "lib/abi.h"
+#include "lib/json.h"
+#include "mm/steps.h"
+
+struct page {
+    struct policy_page policy;
+    bool referenced, dirty;
+    bool used;    /* it has been referenced before */
+    bool on_swap; /* it has been written back, so it is never zero-filled again */
+};
+
+/* The experiment under way. */
+static struct replay {
+    struct trace *trace;
+    struct policy *policy;
+    struct page *pages;
+    uint32_t index; /* of the reference being made */
+    uint32_t cold_faults;
+    struct paging_counts counts;
+} replay;
+
+void native_stop(int status, const char *pattern, ...)
+{
+    char text[400];
+    va_list arguments;
+
+    va_start(arguments, pattern);
+    vformat(text, sizeof text, pattern, arguments);
+    va_end(arguments);
+    json_begin_event(status == NATIVE_EXIT_PANIC ? "panic" : "error");
+    json_string("text", text);
+    json_end_event();
+    exit(status);
+}
+
+void *native_alloc(size_t count, size_t size)
+{
+    void *memory = calloc(MAX(count, 1), size);
+
+    if (!memory)
+        native_stop(NATIVE_EXIT_ERROR, "the native engine ran out of memory");
+    return memory;
+}
+
+static _Noreturn void blame_policy(const char *rule)
+{
+    native_stop(NATIVE_EXIT_PANIC, "the policy %s broke a rule at reference %u: %s",
+                replay.policy->type->name, replay.index + 1, rule);
+}
+
+static struct page *resident(struct policy_page *page)
+{
+    if (!page || page->frame == NO_FRAME)
+        blame_policy("only a resident page has R and M bits");
+    return CONTAINER_OF(page, struct page, policy);
+}
+
+static uint32_t number_of(struct policy_page *page)
+{
+    return (uint32_t)(CONTAINER_OF(page, struct page, policy) - replay.pages);
+}
+
+bool page_referenced(struct policy_page *page)
+{
+    return resident(page)->referenced;
+}
+
+bool page_dirty(struct policy_page *page)
+{
+    return resident(page)->dirty;
+}
+
+bool page_evictable(struct policy_page *page)
+{
+    return page->frame != NO_FRAME;
+}
+
+uint32_t page_owner_time(UNUSED struct policy_page *page)
+{
+    return replay.index + 1;
+}
+
+uint32_t page_next_use(UNUSED struct policy_page *page)
+{
+    if (!(replay.policy->type->needs & NEEDS_FUTURE))
+        blame_policy("page_next_use is for policies with NEEDS_FUTURE");
+    return replay.trace->next_use[replay.index];
+}
+
+void page_clear_referenced(struct policy_page *page)
+{
+    resident(page)->referenced = false;
+}
+
+void page_start_write(struct policy_page *page)
+{
+    if (!page_dirty(page))
+        return;
+    resident(page)->dirty = false;
+    resident(page)->on_swap = true;
+    replay.counts.writebacks++;
+}
+
+void *policy_alloc(size_t size)
+{
+    return calloc(1, size);
+}
+
+void policy_free(void *memory)
+{
+    free(memory);
+}
+
+static void foresee(struct trace *trace)
+{
+    uint32_t *upcoming = native_alloc(trace->pages, sizeof *upcoming);
+
+    trace->next_use = native_alloc(trace->length, sizeof *trace->next_use);
+    for (uint32_t page = 0; page < trace->pages; page++)
+        upcoming[page] = NEVER;
+    for (uint32_t index = trace->length; index-- > 0;) {
+        uint32_t page = REFERENCE_PAGE(trace->references[index]);
+
+        trace->next_use[index] = upcoming[page];
+        upcoming[page] = index;
+    }
+    free(upcoming);
+}
+
+/* Returns the frame that is now free. */
+static uint32_t evict(struct page *incoming, struct step *step)
+{
+    struct policy_page *victim = instance_victim(replay.policy, &incoming->policy);
+
+    if (!victim)
+        blame_policy("victim may return NULL only while a write is under way");
+    if (victim->frame == NO_FRAME)
+        blame_policy("a victim is a resident page");
+
+    uint32_t frame = victim->frame;
+    step->victim = number_of(victim);
+    step->writeback = page_dirty(victim);
+    page_start_write(victim);
+    instance_evicted(victim);
+    replay.counts.evictions++;
+    return frame;
+}
+
+static void fault(struct page *page, struct step *step)
+{
+    struct policy *policy = replay.policy;
+    bool full = policy->resident_count == policy->frame_count;
+    uint32_t frame = full ? evict(page, step) : policy->resident_count;
+
+    step->fault = true;
+    step->cold = !page->used;
+    step->source = page->on_swap ? "swap" : "zero";
+    replay.counts.faults++;
+    replay.counts.swap_ins += page->on_swap;
+    replay.cold_faults += !page->used;
+    page->used = true;
+    page->referenced = false;
+    instance_loaded(policy, &page->policy, frame);
+
+    const char *broken = policy->settings->check ? instance_check(policy) : NULL;
+    if (broken)
+        blame_policy(broken);
+}
+
+static void make_references(struct policy *policy, const struct settings *values)
+{
+    bool load_sets_referenced = !policy_type_loads_unreferenced(policy->type, values);
+    uint32_t period = values->tick ? values->tick : values->frames, until_tick = period;
+    char reason[POLICY_REASON_SIZE] = "";
+
+    for (uint32_t index = 0; index < replay.trace->length; index++) {
+        uint32_t reference = replay.trace->references[index];
+        struct page *page = &replay.pages[REFERENCE_PAGE(reference)];
+        struct step step = {.index = index,
+                            .page = REFERENCE_PAGE(reference),
+                            .write = REFERENCE_WRITE(reference),
+                            .victim = NO_PAGE,
+                            .reason = reason};
+
+        replay.index = index;
+        if (page->policy.frame == NO_FRAME) {
+            policy->reason = index < values->steps ? reason : NULL;
+            fault(page, &step);
+            policy->reason = NULL;
+        } else if (policy->exact) {
+            instance_referenced(&page->policy);
+        }
+        page->referenced = !step.fault || load_sets_referenced;
+        page->dirty |= step.write;
+
+        if (--until_tick == 0) {
+            until_tick = period;
+            instance_tick(policy);
+        }
+        if (index < values->steps)
+            step_write_event(&step, policy, number_of);
+    }
+}
+
+static void write_result(const struct settings *values)
+{
+    json_begin_event("result");
+    json_string("policy", values->policy);
+    json_number("frames", values->frames);
+    settings_write_json(values);
+    json_number("exit_status", 0);
+    json_number("references", replay.trace->length);
+    json_number("faults", replay.counts.faults);
+    json_number("cold_faults", replay.cold_faults);
+    json_number("evictions", replay.counts.evictions);
+    json_number("writebacks", replay.counts.writebacks);
+    json_number("swap_ins", replay.counts.swap_ins);
+    json_number("zero_fills", replay.counts.faults - replay.counts.swap_ins);
+    json_number("traps", 0);
+    json_number("own_traps", 0);
+    json_end_event();
+}
+
+void native_replay(struct trace *trace, const struct policy_type *type,
+                   const struct settings *values)
+{
+    struct policy_page **frames = native_alloc(values->frames, sizeof(struct policy_page *));
+
+    if ((type->needs & NEEDS_FUTURE) && !trace->next_use)
+        foresee(trace);
+    replay = (struct replay){.trace = trace};
+    replay.pages = native_alloc(trace->pages, sizeof *replay.pages);
+    for (uint32_t page = 0; page < trace->pages; page++)
+        instance_init_page(&replay.pages[page].policy);
+    replay.policy = instance_create(type, values, frames);
+    if (!replay.policy)
+        native_stop(NATIVE_EXIT_ERROR, "no memory to start the policy %s", type->name);
+    replay.policy->exact = policy_type_tracks(type, values, true);
+
+    make_references(replay.policy, values);
+    write_result(values);
+
+    instance_destroy(replay.policy);
+    free(replay.pages);
+    free(frames);
+}
