@@ -10,12 +10,14 @@ struct output {
 
 /* What stands between a % and its conversion letter. */
 struct field {
-    bool left, zeros, alternate;
+    bool left, zeros, alternate, long_double;
     char sign; /* shown before a number that is not negative: '+', ' ' or none */
     int width;
     int precision; /* negative if absent */
     int size;      /* of an integer argument, in bytes */
 };
+
+format_real_handler *format_real;
 
 static void put(struct output *output, const char *text, size_t length)
 {
@@ -97,9 +99,11 @@ static struct field read_field(const char **pattern, va_list *arguments)
         ++*pattern;
         field.precision = read_count(pattern, arguments);
     }
-    for (; **pattern && strchr("hlztj", **pattern); ++*pattern) {
+    for (; **pattern && strchr("hlztjL", **pattern); ++*pattern) {
         bool doubled = (*pattern)[-1] == **pattern;
-        if (**pattern == 'h')
+        if (**pattern == 'L')
+            field.long_double = true;
+        else if (**pattern == 'h')
             field.size = doubled ? sizeof(char) : sizeof(short);
         else
             field.size = doubled || **pattern == 'j' ? sizeof(long long) : sizeof(long);
@@ -137,6 +141,22 @@ static void put_string(struct output *output, const struct field *field, const c
     put_field(output, field, "", 0, text, length);
 }
 
+/* Not inlined, so that only these conversions pay for the large buffer with stack. */
+__attribute__((noinline)) static void put_real(struct output *output, const struct field *field,
+                                               char conversion, va_list *arguments)
+{
+    char text[FORMAT_REAL_MAX], sign[] = {field->sign, '\0'};
+    const char *digits = text;
+    int zeros = 0;
+
+    format_real(text, conversion, field->precision, field->long_double, arguments);
+    if (*digits == '-')
+        sign[0] = *digits++;
+    if (field->zeros && !field->left && *digits <= '9')
+        zeros = MAX(field->width - (int)(strlen(sign) + strlen(digits)), 0);
+    put_field(output, field, sign, zeros, digits, strlen(digits));
+}
+
 static void convert(struct output *output, const struct field *field, char conversion,
                     va_list *arguments)
 {
@@ -153,6 +173,8 @@ static void convert(struct output *output, const struct field *field, char conve
     } else if (conversion == 'c') {
         char character = (char)va_arg(*arguments, int);
         put_field(output, field, "", 0, &character, 1);
+    } else if (format_real && strchr("eEfFgG", conversion)) {
+        put_real(output, field, conversion, arguments);
     } else {
         put(output, &conversion, 1);
     }

@@ -1,0 +1,5 @@
+#pragma once
+
+#include "lib/linux.h"
+
+extern int errno;

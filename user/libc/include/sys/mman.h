@@ -1,0 +1,19 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include "lib/linux.h"
+
+#define MAP_FAILED ((void *)-1)
+#define MAP_ANON   MAP_ANONYMOUS
+
+void *mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset);
+int munmap(void *address, size_t size);
+int mprotect(void *address, size_t size, int protection);
+int msync(void *address, size_t size, int flags);
+int mincore(void *address, size_t size, unsigned char *resident);
+int madvise(void *address, size_t size, int advice);
+int mlock(const void *address, size_t size);
+int munlock(const void *address, size_t size);
+int mlockall(int flags);
+int munlockall(void);

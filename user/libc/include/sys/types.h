@@ -1,0 +1,11 @@
+#pragma once
+
+#include <stddef.h>
+
+typedef int pid_t;
+typedef int ssize_t;
+typedef long off_t;
+typedef long time_t;
+typedef long clock_t;
+typedef int clockid_t;
+typedef unsigned mode_t;

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <stdint.h>
+#include <sys/types.h>
+
+#include "lib/linux.h"
+
+#define STDIN_FILENO  0
+#define STDOUT_FILENO 1
+#define STDERR_FILENO 2
+
+#define _SC_PAGESIZE  30
+#define _SC_PAGE_SIZE _SC_PAGESIZE
+
+extern char **environ;
+
+/* Makes a call by its number, with up to six arguments. Fails with -1 and errno. */
+long syscall(long number, ...);
+
+_Noreturn void _exit(int status);
+pid_t fork(void);
+int execve(const char *path, char *const argv[], char *const envp[]);
+int execv(const char *path, char *const argv[]);
+int execvp(const char *path, char *const argv[]);
+int execl(const char *path, const char *first, ...);
+pid_t getpid(void);
+pid_t getppid(void);
+int nice(int increment);
+unsigned sleep(unsigned seconds);
+int usleep(unsigned microseconds);
+
+ssize_t read(int fd, void *buffer, size_t size);
+ssize_t write(int fd, const void *buffer, size_t size);
+off_t lseek(int fd, off_t offset, int whence);
+int ftruncate(int fd, off_t size);
+int close(int fd);
+int unlink(const char *path);
+
+int brk(void *end);
+void *sbrk(intptr_t increment);
+int getpagesize(void);
+long sysconf(int name);

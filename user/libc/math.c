@@ -1,0 +1,92 @@
+/* On the x87's own instructions (Intel SDM volume 1, section 8.3). */
+#include <math.h>
+
+#define LOG2_OF_E  1.442695040888963407360L
+#define LOG2_OF_10 3.321928094887362347870L
+
+static long double nearest_whole(long double x)
+{
+    __asm__("frndint" : "+t"(x));
+    return x;
+}
+
+static long double logarithm(long double x)
+{
+    __asm__("fyl2x" : "+t"(x) : "u"(1.0L) : "st(1)");
+    return x;
+}
+
+/* F2XM1 takes only a fraction, and FSCALE only a whole power. */
+static long double power_of_two(long double x)
+{
+    if (isinf(x))
+        return x < 0 ? 0 : x;
+    long double whole = nearest_whole(x), result = x - whole;
+
+    __asm__("f2xm1" : "+t"(result));
+    result += 1;
+    __asm__("fscale" : "+t"(result) : "u"(whole));
+    return result;
+}
+
+double fabs(double x)
+{
+    return __builtin_fabs(x);
+}
+
+double floor(double x)
+{
+    long double whole = nearest_whole(x);
+
+    return (double)(whole > x ? whole - 1 : whole);
+}
+
+double ceil(double x)
+{
+    return -floor(-x);
+}
+
+double round(double x)
+{
+    double whole = floor(fabs(x));
+
+    return __builtin_copysign(fabs(x) - whole >= 0.5 ? whole + 1 : whole, x);
+}
+
+double sqrt(double x)
+{
+    long double root = x;
+
+    __asm__("fsqrt" : "+t"(root));
+    return (double)root;
+}
+
+double log2(double x)
+{
+    return (double)logarithm(x);
+}
+
+double log(double x)
+{
+    return (double)(logarithm(x) / LOG2_OF_E);
+}
+
+double log10(double x)
+{
+    return (double)(logarithm(x) / LOG2_OF_10);
+}
+
+double exp(double x)
+{
+    return (double)power_of_two(x * LOG2_OF_E);
+}
+
+double pow(double x, double y)
+{
+    if (y == 0 || x == 1)
+        return 1;
+    if (x < 0 && floor(y) != y)
+        return NAN;
+    double magnitude = (double)power_of_two(y * logarithm(fabs(x)));
+    return x < 0 && floor(y / 2) != y / 2 ? -magnitude : magnitude;
+}

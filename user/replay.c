@@ -1,0 +1,220 @@
+/*
+ * Turns a reference string into real memory accesses, one instruction on the arena for each.
+ *
+ * Every write leaves a stamp that no other write leaves, and every access checks for the last
+ * one, so a kernel that loses or mixes up pages fails the run instead of giving a plausible count.
+ * This is a system program: all its memory but the arena is locked, and takes none of the frames.
+ */
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <pagelab.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define WORDS_PER_PAGE  (PAGE_SIZE / sizeof(uint32_t))
+#define CHUNK           2048 /* references read at once */
+#define MAX_TYPED       1024
+#define MAX_SHOWN       32 /* references that still get a line each */
+#define EXIT_WRONG_DATA 1
+#define EXIT_USAGE      2
+
+static const char usage[] =
+    "usage: replay [-q] (REFERENCE... | -f FILE)\n"
+    "Touches the pages named, as in: replay 7 0 1w 2 (w writes). -q prints only the counts.\n";
+
+static struct replay_plan plan;
+static uint32_t *stamps; /* what each page should hold */
+
+/* For typed references: the user's spelling of each page, numbered by first appearance. */
+static const char *names[MAX_TYPED];
+static uint32_t name_count;
+
+_Noreturn static void fail(const char *subject, const char *problem)
+{
+    fprintf(stderr, "replay: %s: %s\n", subject, problem);
+    exit(EXIT_USAGE);
+}
+
+/* Page 0 uses its first word and page 1 its last; the others spread in between. */
+static uint32_t *word_of(uint32_t page)
+{
+    uint32_t word = (page / 2 * 331 ^ -(page % 2)) % WORDS_PER_PAGE;
+
+    return (uint32_t *)(REPLAY_ARENA + page * PAGE_SIZE) + word;
+}
+
+_Noreturn static void report_wrong_data(uint32_t index, uint32_t page, uint32_t found)
+{
+    fprintf(stderr,
+            "replay: reference %u found wrong data in page %u at %p: expected %u, found %u\n",
+            index + 1, page, (void *)word_of(page), stamps[page], found);
+    exit(EXIT_WRONG_DATA);
+}
+
+/* Makes references `index` to `end` - 1. The kernel reads the time from ESI. */
+static void touch(const uint32_t *references, uint32_t index, uint32_t end)
+{
+    uint32_t *expected = stamps;
+
+    for (; index < end; index++, references++) {
+        uint32_t page = REFERENCE_PAGE(*references), found, stamp = expected[page];
+        if (REFERENCE_WRITE(*references)) {
+            found = stamp = index + 1;
+            __asm__ volatile("xchg %0, %1" : "+r"(found), "+m"(*word_of(page)) : "S"(index));
+        } else {
+            __asm__ volatile("mov %1, %0" : "=r"(found) : "m"(*word_of(page)), "S"(index));
+        }
+        if (found != expected[page])
+            report_wrong_data(index, page, found);
+        expected[page] = stamp;
+    }
+}
+
+static struct paging_counts own_counts(void)
+{
+    struct pagelab_stats stats = {0};
+
+    pagelab_stats(&stats);
+    return stats.self;
+}
+
+static void show_reference(uint32_t reference, bool faulted)
+{
+    unsigned char resident[MAX_SHOWN] = {0};
+
+    mincore((void *)REPLAY_ARENA, plan.pages * PAGE_SIZE, resident);
+    printf("%6s%c  %-5s  resident:", names[REFERENCE_PAGE(reference)],
+           REFERENCE_WRITE(reference) ? 'w' : ' ', faulted ? "fault" : "hit");
+    for (uint32_t page = 0; page < plan.pages; page++)
+        if (resident[page] & 1)
+            printf(" %s", names[page]);
+    printf("\n");
+}
+
+/* Makes references `index` to `end` - 1, pausing wherever the kernel or the user is to be told. */
+static void play(const uint32_t *references, uint32_t index, uint32_t end, bool show)
+{
+    while (index < end) {
+        uint32_t count = show || index < plan.steps ? 1 : end - index;
+        uint32_t faults = show ? own_counts().faults : 0;
+        if (plan.tick)
+            count = MIN(count, plan.tick - index % plan.tick);
+
+        touch(references, index, index + count);
+        index += count;
+        if (plan.tick && index % plan.tick == 0)
+            syscall(SYS_REPLAY_TICK, index);
+        if (index <= plan.steps)
+            syscall(SYS_REPLAY_STEP, index - 1);
+        if (show)
+            show_reference(*references, own_counts().faults != faults);
+        references += count;
+    }
+}
+
+static void begin(int fd, const char *subject)
+{
+    if (syscall(SYS_REPLAY_BEGIN, fd, &plan) < 0)
+        fail(subject, errno == EINVAL ? "not a file of references" : strerror(errno));
+    lseek(fd, 0, SEEK_SET);
+    stamps = calloc(plan.pages, sizeof *stamps);
+    if (!stamps)
+        fail(subject, strerror(errno));
+}
+
+static void play_file(int fd, const char *subject, bool show)
+{
+    static uint32_t chunk[CHUNK];
+
+    for (uint32_t index = 0; index < plan.references; index += CHUNK) {
+        uint32_t count = MIN(plan.references - index, CHUNK);
+        if (read(fd, chunk, count * sizeof *chunk) != (ssize_t)(count * sizeof *chunk))
+            fail(subject, "cannot read all the references");
+        play(chunk, index, index + count, show);
+    }
+}
+
+static bool all_are(int (*belongs)(int), const char *text)
+{
+    while (belongs(*text))
+        text++;
+    return !*text;
+}
+
+/* A page is a number or letters. A w after it makes the reference a write, an r a read. */
+static uint32_t parse_reference(char *word)
+{
+    char *last = word + strlen(word) - 1;
+    int suffix = last > word ? tolower(*last) : 0;
+    bool write = suffix == 'w';
+
+    if (write || suffix == 'r')
+        *last = '\0';
+    if (!all_are(isdigit, word) && !all_are(isalpha, word))
+        fail(word, "expected a page's number or letter, with w after it for a write");
+    while (word[0] == '0' && word[1])
+        word++;
+
+    uint32_t page = 0;
+    while (page < name_count && strcmp(names[page], word) != 0)
+        page++;
+    if (page == name_count)
+        names[name_count++] = word;
+    return REFERENCE(page, write);
+}
+
+/* The kernel takes references from a file, since opt must read ahead. Returns one with no name. */
+static int file_from_words(char **words)
+{
+    uint32_t references[MAX_TYPED], count = 0;
+    char path[32];
+
+    for (; *words; words++) {
+        for (char *word = strtok(*words, ", "); word; word = strtok(NULL, ", ")) {
+            if (count == MAX_TYPED)
+                fail(word, "too many references to type; use -f FILE");
+            references[count++] = parse_reference(word);
+        }
+    }
+    if (!count)
+        fail("no references", "try replay 7 0 1w 2");
+    snprintf(path, sizeof path, ".replay-%d", getpid());
+    int fd = open(path, O_RDWR | O_CREAT | O_TRUNC, 0600);
+    ssize_t size = (ssize_t)(count * sizeof *references);
+    if (fd < 0 || unlink(path) < 0 || write(fd, references, (size_t)size) != size)
+        fail(path, strerror(errno));
+    return fd;
+}
+
+int main(int argc, char **argv)
+{
+    bool quiet = argc > 1 && strcmp(argv[1], "-q") == 0;
+    char **words = argv + 1 + quiet;
+    bool typed = *words && strcmp(*words, "-f") != 0;
+
+    if (typed && strcmp(*words, "--help") == 0)
+        return fputs(usage, stdout) == EOF;
+    if (!*words || (!typed && (!words[1] || words[2]))) {
+        fputs(usage, stderr);
+        return EXIT_USAGE;
+    }
+    const char *subject = typed ? "the references" : words[1];
+    int fd = typed ? file_from_words(words) : open(subject, O_RDONLY);
+    if (fd < 0)
+        fail(subject, strerror(errno));
+
+    begin(fd, subject);
+    struct paging_counts before = own_counts();
+    play_file(fd, subject, typed && !quiet && plan.references <= MAX_SHOWN);
+    if (typed || quiet) {
+        struct paging_counts after = own_counts();
+        printf("%u references, %u faults, %u evictions, %u write-backs\n", plan.references,
+               after.faults - before.faults, after.evictions - before.evictions,
+               after.writebacks - before.writebacks);
+    }
+    return 0;
+}
