@@ -1,0 +1,36 @@
+# The tests.
+#   make test                       C unit tests under ASan and UBSan, then pytest on every core
+#   make test PYTEST='-k replay'    with more arguments for pytest
+#   make soak                       the slow ones, marked `soak`
+#
+# Each tests/unit/test_NAME.c is a cmocka program, linked against the portable sources. Any file of
+# mk/ may give one more objects, or ask for more to be built before pytest runs:
+#   build/test/test_NAME: build/host/asan/mm/instance.o
+#   test-build: build/host/native-asan
+
+UNIT_TESTS := $(patsubst tests/unit/%.c,build/test/%,$(sort $(wildcard tests/unit/test_*.c)))
+# The host's own libraries stand in for string.c and divide.c.
+PORTABLE_SOURCES := $(filter-out lib/string.c lib/divide.c,$(wildcard lib/*.c)) boot/boot_info.c
+RUN_TESTS := $(PYTHON) scripts/run_tests.py
+CORES := $(shell getconf _NPROCESSORS_ONLN)
+
+.PHONY: test soak test-build test-ready
+test: test-ready
+	$(Q)$(RUN_TESTS) $(UNIT_TESTS) -- -n auto -m 'not soak' $(PYTEST)
+
+soak: test-ready
+	$(Q)$(RUN_TESTS) -- -n auto -m soak $(PYTEST)
+
+# A second make does the building, since the first read the makefiles before the tools were there.
+test-ready:
+	$(Q)scripts/setup.sh test
+	$(Q)$(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(CORES)) test-build
+
+test-build: all $(UNIT_TESTS)
+
+build/test/portable.a: $(PORTABLE_SOURCES:%.c=build/host/asan/%.o)
+	@mkdir -p $(@D)
+	$(Q)rm -f $@ && $(AR) rcs $@ $^
+
+$(UNIT_TESTS): build/test/%: build/host/asan/tests/unit/%.o build/test/portable.a
+	$(Q)$(HOST_CC) $(SANITIZE) $(filter %.o,$^) $(filter %.a,$^) -lcmocka -o $@

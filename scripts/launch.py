@@ -1,0 +1,12 @@
+#!/usr/bin/python3
+"""Starts the pagelab command; ./pagelab is a link to this file.
+
+The interpreter is named in full because the python3 first on PATH may not see the system's
+packages. Python follows the link and looks for modules beside this file.
+"""
+
+import sys
+
+from pagelab.main import main
+
+sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,74 @@
+"""Keeps a checkout's build up to date.
+
+Asking make takes longer than a typed exercise does, so the sources' names, sizes and times are
+compared with those noted at the last build, and make runs only when they differ.
+"""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import sys
+from collections.abc import Iterator
+
+from pagelab import paths
+from pagelab.errors import BuildError
+
+
+def refresh() -> None:
+    """Rebuilds what is stale. Does nothing in an installed copy."""
+    if not paths.MAKEFILE.exists():
+        return
+    stamp = "".join(line for name in paths.SOURCES for line in _survey(f"{paths.ROOT}/{name}"))
+    if not _is_built(os.fsencode(stamp)):
+        make("all")
+        paths.BUILD_STAMP.write_bytes(os.fsencode(stamp))
+
+
+def make(*targets: str) -> None:
+    """Runs make, one at a time in a checkout. What it prints goes to standard error."""
+    import subprocess
+
+    if not paths.MAKEFILE.exists():
+        return
+    # A make that started us has not passed its job server on.
+    environment = {name: value for name, value in os.environ.items()
+                   if name not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
+    if sys.stderr.isatty():
+        print("pagelab: building", file=sys.stderr)
+    try:
+        paths.BUILD.mkdir(exist_ok=True)
+        with open(paths.BUILD_LOCK, "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            status = subprocess.call(
+                ["make", "-s", f"-j{os.cpu_count() or 1}", *targets], cwd=paths.ROOT,
+                env=environment, stdin=subprocess.DEVNULL, stdout=sys.stderr)
+    except OSError as error:
+        raise BuildError(f"cannot build: {error.filename}: {error.strerror}; "
+                         "`pagelab doctor` says what is missing") from error
+    if status != 0:
+        raise BuildError("the build failed, see above; if a tool is missing, "
+                         f"{paths.SETUP} installs it")
+
+
+def _survey(path: str) -> Iterator[str]:
+    """A line for each file at or below `path`, editors' hidden files apart."""
+    try:
+        with os.scandir(path) as listing:
+            entries = sorted(entry.path for entry in listing if not entry.name.startswith("."))
+    except FileNotFoundError:
+        return
+    except NotADirectoryError:
+        status = os.stat(path)
+        yield f"{path} {status.st_size} {status.st_mtime_ns}\n"
+        return
+    for entry in entries:
+        yield from _survey(entry)
+
+
+def _is_built(stamp: bytes) -> bool:
+    outputs = (paths.kernel(), paths.DESCRIPTION, paths.PROGRAMS, paths.tool("native"))
+    try:
+        return paths.BUILD_STAMP.read_bytes() == stamp and all(map(os.path.exists, outputs))
+    except FileNotFoundError:
+        return False

@@ -1,0 +1,49 @@
+"""The ways a command fails. main prints the message and exits with the status."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+class PagelabError(Exception):
+    """A failure that the user is told of in words, without a traceback."""
+
+    status = 125
+
+
+class UsageError(PagelabError):
+    """Bad usage or bad input."""
+
+    status = 2
+
+
+class BuildError(PagelabError):
+    """The checkout does not build, or a tool that builds it is missing."""
+
+
+class QemuError(PagelabError):
+    """QEMU is missing, is too old, or did not start the kernel."""
+
+
+class Panic(PagelabError):
+    """The kernel found a bug in itself, or in a policy."""
+
+
+class TripleFault(PagelabError):
+    """The CPU could not deliver an exception and reset."""
+
+
+class Timeout(PagelabError):
+    """The time limit passed."""
+
+    status = 124
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
+    """The error for a misspelt name: it offers the nearest of `known`, or else all of them."""
+    import difflib
+
+    names = list(known)
+    nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.5)
+    advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
+    return UsageError(f"unknown {kind} {name!r}: {advice}")

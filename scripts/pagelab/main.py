@@ -1,0 +1,104 @@
+"""Picks the subcommand, runs it, and turns a failure into a message and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from pagelab import VERSION, build, terminal
+from pagelab.errors import PagelabError, UsageError, unknown
+
+# Each is the module of that name, imported only when it runs. A module has
+# add_arguments(parser) and main(args), which returns the exit status.
+COMMANDS = {
+    "replay": "run a reference string or a trace on the kernel, and show each step",
+    "run": "run a program: a bundled one, a .c file or a static i386 ELF",
+    "compare": "tabulate faults for several policies, sizes or numbers of processes",
+    "shell": "boot the kernel and talk to it",
+    "policies": "list the replacement policies",
+    "doctor": "check that this machine can build and run pagelab",
+}
+
+# These must work in a checkout that does not build.
+NEED_NO_BUILD = {"doctor"}
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports bad usage as every other bad input is reported."""
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}\ntry `{self.prog} --help`")
+
+
+def parse(command: str, words: Sequence[str]) -> argparse.Namespace:
+    """The arguments of one subcommand."""
+    parser = Parser(prog=f"pagelab {command}", description=COMMANDS[command], allow_abbrev=False)
+    importlib.import_module(f"pagelab.{command}").add_arguments(parser)
+    # Options may stand among references, but what follows a program's name is the program's.
+    if any(action.nargs in (argparse.REMAINDER, argparse.PARSER) for action in parser._actions):
+        return parser.parse_args(words)
+    return parser.parse_intermixed_args(words)
+
+
+def usage() -> str:
+    commands = terminal.table([("", *row) for row in COMMANDS.items()], left=3)
+    return (f"usage: pagelab COMMAND [OPTIONS]\n\n{commands}\n\n"
+            "`pagelab COMMAND --help` gives a command's options. To begin:\n"
+            "  pagelab replay --policy lru --frames 3 7 0 1 2 0 3 0 4 2 3")
+
+
+def dispatch(words: Sequence[str]) -> int:
+    if not words:
+        terminal.note(usage())
+        return UsageError.status
+    command = words[0]
+    if command in ("-h", "--help", "help"):
+        if len(words) > 1 and words[1] in COMMANDS:
+            return dispatch([words[1], "--help"])
+        print(usage())
+        return 0
+    if command == "--version":
+        print(f"pagelab {VERSION}")
+        return 0
+    if command not in COMMANDS:
+        raise unknown("command", command, COMMANDS)
+    args = parse(command, words[1:])
+    if command not in NEED_NO_BUILD:
+        build.refresh()
+    return int(importlib.import_module(f"pagelab.{command}").main(args))
+
+
+def leave(number: int, frame: object) -> NoReturn:
+    """Unwinds on a signal, so that QEMU is stopped and temporary files go."""
+    raise SystemExit(128 + number)
+
+
+def main(words: Sequence[str]) -> int:
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, leave)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = dispatch(words)
+        sys.stdout.flush()
+        return status
+    except PagelabError as error:
+        terminal.note(f"pagelab: {error}")
+        return error.status
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # The reader has gone. Python would otherwise complain as it flushes on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        terminal.note(f"pagelab: {where}{error.strerror or error}")
+        return UsageError.status

@@ -1,0 +1,44 @@
+"""Where everything is. No other module names a file of the tree."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+# PAGELAB_ROOT points the command at another tree, such as a student's copy.
+ROOT = Path(os.environ.get("PAGELAB_ROOT") or Path(__file__).parents[2]).absolute()
+BUILD = ROOT / "build"
+
+# Only a checkout has a Makefile, and only a checkout is rebuilt.
+MAKEFILE = ROOT / "Makefile"
+# What `make` reads: a change in any of these makes the build stale.
+SOURCES = (
+    "Makefile", "linker.ld", "scripts/symbols.awk",
+    "mk", "boot", "drivers", "kernel", "lib", "mm", "tools", "user", "tests/guest",
+)
+BUILD_LOCK = BUILD / "lock"
+BUILD_STAMP = BUILD / "stamp"
+
+DESCRIPTION = BUILD / "describe.json"
+GRUB_CONFIG = ROOT / "iso" / "grub.cfg"
+SETUP = ROOT / "scripts" / "setup.sh"
+
+PROGRAMS = BUILD / "user" / "bin"
+PROGRAMS_WITH_DEBUG_INFO = BUILD / "user" / "elf"
+GUEST_TESTS = BUILD / "user" / "tests"
+
+# To build a student's file. The flags hold paths relative to ROOT.
+TOOLCHAIN = BUILD / "user" / "toolchain"
+CFLAGS = BUILD / "user" / "cflags"
+LDFLAGS = BUILD / "user" / "ldflags"
+LIBC = BUILD / "user" / "libc.a"
+
+
+def kernel(build: str = "release") -> Path:
+    """The kernel's ELF file; `build` is release or debug."""
+    return BUILD / build / "kernel.elf"
+
+
+def tool(name: str) -> Path:
+    """A program that runs on the host."""
+    return BUILD / "host" / name

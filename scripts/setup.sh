@@ -1,0 +1,147 @@
+#!/bin/sh
+# Installs the packages that pagelab needs and this machine lacks.
+#   scripts/setup.sh [run|test|lint|ci]            for that purpose; run if none is named
+#   scripts/setup.sh --list [run|test|lint|ci]     only names them all
+# PAGELAB_NO_SETUP=1 makes it do nothing, for those who install tools their own way.
+set -eu
+
+# A line is a Debian package and how to tell, on any system, that it is there: a command, a
+# Python module, a C header, a file in one of several places, or a file of clang's.
+needs_run() {
+    cat <<END
+make command make
+gcc command ${HOST_CC:-cc}
+libc6-dev header stdio.h
+nasm command ${NASM:-nasm}
+qemu-system-x86 command qemu-system-i386
+python3 command $python
+python3-tqdm module tqdm
+grub-common command grub-mkrescue grub2-mkrescue
+grub-pc-bin file /usr/lib/grub/i386-pc/cdboot.img /usr/share/grub2/i386-pc/cdboot.img
+xorriso command xorriso
+END
+    if [ -n "${LLVM:-}" ]; then
+        needs_llvm
+    else
+        echo "gcc-i686-linux-gnu command ${CROSS:-i686-linux-gnu-}gcc"
+        echo "binutils-i686-linux-gnu command ${CROSS:-i686-linux-gnu-}ld"
+    fi
+}
+
+needs_llvm() {
+    cat <<END
+clang command clang
+lld command ld.lld
+END
+}
+
+needs_test() {
+    needs_run
+    cat <<END
+libcmocka-dev header stdarg.h stddef.h stdint.h setjmp.h cmocka.h
+python3-pytest module pytest
+python3-pytest-xdist module xdist
+python3-hypothesis module hypothesis
+python3-matplotlib module matplotlib
+python3-jinja2 module jinja2
+gdb command gdb
+qemu-user command qemu-i386
+END
+}
+
+needs_lint() {
+    needs_test
+    cat <<END
+clang-format command clang-format
+clang-tidy command clang-tidy
+flake8 module flake8
+mypy module mypy
+shellcheck command shellcheck
+END
+}
+
+needs_ci() {
+    needs_lint
+    needs_llvm
+    cat <<END
+libclang-rt-dev clang libclang_rt.fuzzer
+git command git
+chromium command chromium chromium-browser
+fonts-dejavu-core file /usr/share/fonts/truetype/dejavu/DejaVuSans.ttf
+bochs command bochs
+bochs-term file /usr/lib/*/bochs/plugins/libbx_term*
+bochsbios file /usr/share/bochs/BIOS-bochs-latest
+vgabios file /usr/share/vgabios/vgabios.bin
+man-db command man
+END
+}
+
+have() {
+    kind=$1
+    shift
+    case $kind in
+    command) for name; do command -v "$name" && return; done; false ;;
+    file) for name; do [ -e "$name" ] && return; done; false ;;
+    header) printf '#include <%s>\n' "$@" | ${HOST_CC:-cc} -E - ;;
+    module) "$python" -c "import importlib.util as u; exit(not u.find_spec('$1'))" ;;
+    clang) find "$(clang -print-resource-dir)/" -name "$1*" | grep . ;;
+    esac >/dev/null 2>&1
+}
+
+missing() {
+    "needs_$purpose" | while read -r package probe; do
+        # shellcheck disable=SC2086 # the probe is several words, and may be a pattern
+        have $probe || echo "$package"
+    done | sort -u | xargs
+}
+
+fail() {
+    echo "$*" >&2
+    exit 1
+}
+
+install_packages() {
+    echo "pagelab needs these packages: $*" >&2
+    have command apt-get ||
+        fail "Those are Debian's names. Install your system's equivalents: see docs/setup.md."
+    as_root=
+    if [ "$(id -u)" != 0 ]; then
+        have command sudo || fail "There is no sudo here. As root, run: apt-get install $*"
+        as_root="sudo -n"
+    fi
+    if [ -t 0 ]; then
+        printf 'Install them with %sapt-get? [Y/n] ' "${as_root:+sudo }" >&2
+        read -r answer || answer=no
+        case $answer in
+        '' | [Yy]*) as_root=${as_root:+sudo} ;;
+        *) fail "Nothing was installed. To do it yourself: sudo apt-get install $*" ;;
+        esac
+    fi
+    # One unreachable source fails the update, and need not stop the installation.
+    $as_root apt-get update -qq </dev/null >&2 || true
+    $as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "$@" </dev/null >&2 ||
+        fail "The installation failed. To try it yourself: sudo apt-get install $*"
+}
+
+python=${PYTHON:-/usr/bin/python3}
+[ -n "${PYTHON:-}" ] || [ -x "$python" ] || have command apt-get || python=python3
+
+list=
+if [ "${1:-}" = --list ]; then
+    list=yes
+    shift
+fi
+purpose=${1:-run}
+case $purpose in
+run | test | lint | ci) ;;
+*) fail "usage: $0 [--list] [run|test|lint|ci]" ;;
+esac
+
+if [ -n "$list" ]; then
+    "needs_$purpose" | cut -d ' ' -f 1 | sort -u | xargs
+elif [ -z "${PAGELAB_NO_SETUP:-}" ]; then
+    packages=$(missing)
+    # shellcheck disable=SC2086 # one word a package
+    [ -z "$packages" ] || install_packages $packages
+fi
