@@ -170,6 +170,19 @@ static inline const char *plural(uint32_t count)
     return count == 1 ? "" : "s";
 }
 
+/* A fair draw among pages that are entered one by one. It starts as all zeros. */
+struct draw {
+    struct policy_page *winner;
+    uint32_t entries;
+};
+
+/* The nth page to enter takes over with a chance of 1 in n, which leaves each the same chance. */
+static inline void draw_enter(struct draw *draw, struct policy_page *page, struct random *random)
+{
+    if (random_below(random, ++draw->entries) == 0)
+        draw->winner = page;
+}
+
 /* Pages in the order in which they were appended. A page is in at most one queue. */
 struct queue {
     struct list pages;
