@@ -15,3 +15,7 @@ build/host/native-asan: $(patsubst %.c,build/host/asan/%.o,tools/native.c $(NATI
 
 build/describe.json: build/host/describe
 	$(Q)$< > $@
+
+build/test/test_policy_cases build/test/test_policy_storm: mm/policy \
+	$(patsubst %.c,build/host/asan/%.o,$(POLICY_SOURCES) mm/instance.c)
+test-build: build/host/native-asan
