@@ -48,7 +48,8 @@ class Model:
             self.tick()
             if self.ticks_clear_referenced:
                 self.r = dict.fromkeys(self.r, 0)
-        return Step(fault, victims, writeback, self.frames + [None] * (self.size - len(self.frames)))
+        empty = [None] * (self.size - len(self.frames))
+        return Step(fault, victims, writeback, self.frames + empty)
 
     def loaded(self, page):
         pass
@@ -196,7 +197,7 @@ class WorkingSet(Model):
         self.tick()
         idle = [page for page in self.pages if not self.r[page]]
         if idle:
-            return [page for page in idle if self.is_old(page)][:1] or [min(idle, key=self.stamp.get)]
+            return [next(filter(self.is_old, idle), min(idle, key=self.stamp.get))]
         return [page for page in self.pages if not self.m[page]] or list(self.pages)
 
 
