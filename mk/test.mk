@@ -12,7 +12,7 @@ UNIT_TESTS := $(patsubst tests/unit/%.c,build/test/%,$(sort $(wildcard tests/uni
 # The host's own libraries stand in for string.c and divide.c.
 PORTABLE_SOURCES := $(filter-out lib/string.c lib/divide.c,$(wildcard lib/*.c)) boot/boot_info.c
 RUN_TESTS := $(PYTHON) scripts/run_tests.py
-CORES := $(shell getconf _NPROCESSORS_ONLN)
+EVERY_CORE = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 
 .PHONY: test soak test-build test-ready
 test: test-ready
@@ -24,7 +24,7 @@ soak: test-ready
 # A second make does the building, since the first read the makefiles before the tools were there.
 test-ready:
 	$(Q)scripts/setup.sh test
-	$(Q)$(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(CORES)) test-build
+	$(Q)$(MAKE) -s $(EVERY_CORE) test-build
 
 test-build: all $(UNIT_TESTS)
 

@@ -1,7 +1,8 @@
 #!/bin/sh
 # Installs the packages that pagelab needs and this machine lacks.
 #   scripts/setup.sh [run|test|lint|ci]            for that purpose; run if none is named
-#   scripts/setup.sh --list [run|test|lint|ci]     only names them all
+#   scripts/setup.sh --missing [PURPOSE]           only names them
+#   scripts/setup.sh --list [PURPOSE]              names all that the purpose needs
 # PAGELAB_NO_SETUP=1 makes it do nothing, for those who install tools their own way.
 set -eu
 
@@ -127,21 +128,26 @@ install_packages() {
 python=${PYTHON:-/usr/bin/python3}
 [ -n "${PYTHON:-}" ] || [ -x "$python" ] || have command apt-get || python=python3
 
-list=
-if [ "${1:-}" = --list ]; then
-    list=yes
+action=install
+case ${1:-} in
+--list | --missing)
+    action=$1
     shift
-fi
+    ;;
+esac
 purpose=${1:-run}
 case $purpose in
 run | test | lint | ci) ;;
-*) fail "usage: $0 [--list] [run|test|lint|ci]" ;;
+*) fail "usage: $0 [--list|--missing] [run|test|lint|ci]" ;;
 esac
 
-if [ -n "$list" ]; then
-    "needs_$purpose" | cut -d ' ' -f 1 | sort -u | xargs
-elif [ -z "${PAGELAB_NO_SETUP:-}" ]; then
+case $action in
+--list) "needs_$purpose" | cut -d ' ' -f 1 | sort -u | xargs ;;
+--missing) missing ;;
+install)
+    [ -z "${PAGELAB_NO_SETUP:-}" ] || exit 0
     packages=$(missing)
     # shellcheck disable=SC2086 # one word a package
     [ -z "$packages" ] || install_packages $packages
-fi
+    ;;
+esac

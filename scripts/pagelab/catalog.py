@@ -63,6 +63,13 @@ def policy(name: str) -> Policy:
     return found
 
 
+def parse_number(name: str, text: str, lowest: int, highest: int) -> int:
+    digits = text.strip()
+    if not (digits.isdecimal() and len(digits) < 20 and lowest <= int(digits) <= highest):
+        raise UsageError(f"{name} must be a whole number from {lowest} to {highest}, not {text!r}")
+    return int(digits)
+
+
 def parse_value(name: str, text: str) -> Value:
     """Checks a value against the table, so that a slip is caught before anything boots."""
     if name == "policy":
@@ -76,11 +83,8 @@ def parse_value(name: str, text: str) -> Value:
         if word not in setting["choices"]:
             raise unknown(f"value of {name}", text, setting["choices"])
         return word
-    word = {"off": "0", "on": "1"}.get(word, word)
-    lowest, highest = setting["lowest"], setting["highest"]
-    if not (word.isdecimal() and len(word) < 20 and lowest <= int(word) <= highest):
-        raise UsageError(f"{name} must be a whole number from {lowest} to {highest}, not {text!r}")
-    return int(word)
+    digits = {"off": "0", "on": "1"}.get(word, text)
+    return parse_number(name, digits, setting["lowest"], setting["highest"])
 
 
 def parse_settings(words: Iterable[str]) -> dict[str, Value]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import argparse
 
-from pagelab import catalog, terminal
+from pagelab import catalog, options, terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    options.add_json(parser)
 
 
 def main(args: argparse.Namespace) -> int:

@@ -1,0 +1,12 @@
+# make run: install what is missing, build, and boot through GRUB into the tour and the shell.
+
+.PHONY: run
+run:
+	$(Q)scripts/setup.sh run
+	$(Q)$(PYTHON) pagelab shell --tour --boot grub
+
+# How the command compiles and links a student's file.
+all: build/user/toolchain
+build/user/toolchain: mk/toolchain.mk
+	@mkdir -p $(@D)
+	$(Q)printf '%s\n' '$(TARGET_CC)' '$(TARGET_LD)' > $@

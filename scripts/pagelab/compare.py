@@ -1,0 +1,113 @@
+"""pagelab compare"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator, Sequence
+
+from pagelab import options, results, sweep, terminal
+from pagelab.experiment import Event
+from pagelab.terminal import count
+
+CSV_COLUMNS = ("policy", "frames", "copies", "faults", "evictions", "writebacks", "swap_ins",
+               "cold_faults", "references", "traps", "above_opt", "anomaly", "engine")
+CSV_PROGRAM_COLUMNS = ("virtual_ms", "cpu_utilisation", "exit_status")
+ANOMALY = "!"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    sweep.add_arguments(parser)
+    group = parser.add_argument_group("output")
+    form = group.add_mutually_exclusive_group()
+    options.add_json(form)
+    form.add_argument("--csv", action="store_true", help="print a row for each result")
+    group.add_argument("--steps", action="store_true",
+                       help="with --json, give each replay's steps too")
+
+
+def grid(title: str, answers: Sequence[Event], cell: Callable[[Event], str]) -> Iterator[str]:
+    """Policies down the side, and across the top the copies if they vary, else the frames."""
+    by_copies = len({answer["copies"] for answer in answers}) > 1
+    rows: dict[str, dict[int, str]] = {}
+    for answer in answers:
+        label = answer["policy"] + (f", {count(answer['frames'], 'frame')}" if by_copies else "")
+        rows.setdefault(label, {})[answer["copies" if by_copies else "frames"]] = cell(answer)
+    labels = ["copies" if by_copies else "frames", *rows]
+    # Each cell ends in a mark or a space, so that the digits line up.
+    columns = [[f"{key} ", *(row[key] for row in rows.values())] for key in rows[labels[1]]]
+
+    parts: list[list[list[str]]] = []
+    room = 0
+    for column in columns:
+        size = max(map(len, column)) + 2
+        if size > room:
+            parts.append([])
+            room = terminal.columns() - max(map(len, labels))
+        parts[-1].append(column)
+        room -= size
+    yield terminal.paint(title, "bold")
+    for part in parts:
+        text = terminal.table(list(zip(labels, *part)))
+        yield text.replace(ANOMALY, terminal.paint(ANOMALY, "red")) + "\n"
+
+
+def _distance(answer: Event) -> str:
+    floor = answer["faults"] - answer["above_opt"]
+    return f"{answer['above_opt']:+,} ({answer['above_opt'] / (floor or 1):.0%}) "
+
+
+def text(done: sweep.Sweep) -> Iterator[str]:
+    answers = done.results
+    yield from grid("Faults", answers,
+                    lambda answer: f"{answer['faults']:,}{ANOMALY if answer['anomaly'] else ' '}")
+    others = [answer for answer in answers if answer["policy"] != sweep.OPTIMAL]
+    if others and len(others) < len(answers):
+        yield from grid(f"Faults above {sweep.OPTIMAL}", others, _distance)
+    if any(answer["writebacks"] for answer in answers):
+        yield from grid("Write-backs", answers, lambda answer: f"{answer['writebacks']:,} ")
+    if not done.references:
+        yield from grid("CPU use (time in ring 3)", answers,
+                        lambda answer: f"{answer['cpu_utilisation']:.1%} ")
+    for before, after in sweep.anomalies(answers):
+        copies = f" and {after['copies']} copies" if after["copies"] > 1 else ""
+        yield (f"{ANOMALY} Belady's anomaly: {after['policy']} has {after['faults']:,} faults with "
+               f"{after['frames']} frames{copies}, but {before['faults']:,} with {before['frames']}")
+    yield results.footer(answers, done.source)
+
+
+def print_csv(done: sweep.Sweep) -> None:
+    import csv
+
+    columns = CSV_COLUMNS + (() if done.references else CSV_PROGRAM_COLUMNS)
+    writer = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({**answer, "anomaly": int(answer["anomaly"])} for answer in done.results)
+
+
+def warnings(answers: Sequence[Event]) -> Iterator[str]:
+    yield from dict.fromkeys(filter(None, map(results.future_warning, answers)))
+    failed = [answer for answer in answers if answer["exit_status"]]
+    if failed:
+        first = failed[0]
+        said = [*first["output"].splitlines()[-3:], *first["messages"][:3]]
+        yield "\n".join([
+            f"the program failed in {len(failed)} of {count(len(answers), 'run')}, first with "
+            f"status {first['exit_status']} under {first['policy']} with "
+            f"{count(first['frames'], 'frame')}", *said])
+
+
+def main(args: argparse.Namespace) -> int:
+    with options.workdir() as workdir:
+        done = sweep.run(args, workdir)
+    if args.json:
+        anomalies = [{"policy": answer["policy"], "frames": answer["frames"]}
+                     for answer in done.results if answer["anomaly"]]
+        terminal.print_json({"results": done.results, "anomalies": anomalies})
+    elif args.csv:
+        print_csv(done)
+    else:
+        print(*text(done), sep="\n", flush=True)
+    for warning in warnings(done.results):
+        terminal.note(f"warning: {warning}")
+    return 0

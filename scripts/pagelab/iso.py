@@ -1,0 +1,66 @@
+"""Makes a CD image from which GRUB boots the kernel."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from pagelab import paths
+from pagelab.errors import BuildError
+
+MAKERS = ("grub-mkrescue", "grub2-mkrescue")
+MODULE_FOLDERS = ("lib/grub/i386-pc", "share/grub2/i386-pc")
+SECTOR = 2048
+# Sector 17 of a CD that a BIOS can boot starts so (El Torito 1.0, section 2.0).
+BOOT_RECORD_SECTOR = 17
+BOOT_RECORD = b"\0CD001\1EL TORITO SPECIFICATION"
+
+
+def _missing(package: str) -> BuildError:
+    return BuildError(f"booting through GRUB needs the package {package}; "
+                      f"{paths.SETUP} installs it")
+
+
+def maker() -> list[str]:
+    """The command that makes an image for a PC's BIOS, and for no other firmware."""
+    program = next(filter(None, map(shutil.which, MAKERS)), None)
+    if not program:
+        raise _missing("grub-common")
+    if not shutil.which("xorriso"):
+        raise _missing("xorriso")
+    for folder in MODULE_FOLDERS:
+        modules = Path(program).resolve().parents[1] / folder
+        if (modules / "cdboot.img").exists():
+            return [program, f"--directory={modules}"]
+    # Without these modules grub-mkrescue succeeds, and its image does not boot.
+    raise _missing("grub-pc-bin")
+
+
+def _boots(image: Path) -> bool:
+    with open(image, "rb") as file:
+        file.seek(BOOT_RECORD_SECTOR * SECTOR)
+        return file.read(len(BOOT_RECORD)) == BOOT_RECORD
+
+
+def make(out: Path, kernel: Path, archive: Path, command_line: str) -> None:
+    """Writes `out`, which appears only once it is whole and bootable."""
+    command = maker()
+    with tempfile.TemporaryDirectory(prefix=".pagelab-", dir=out.parent) as folder:
+        boot, image = Path(folder, "tree", "boot"), Path(folder, "image.iso")
+        (boot / "grub").mkdir(parents=True)
+        shutil.copyfile(kernel, boot / "kernel.elf")
+        shutil.copyfile(archive, boot / "archive.tar")
+        shutil.copyfile(paths.GRUB_CONFIG, boot / "grub" / "grub.cfg")
+        (boot / "grub" / "settings.cfg").write_text(f"set settings='{command_line}'\n")
+        run = subprocess.run(
+            [*command, "--install-modules=multiboot2 normal", "--fonts=", "--locales=", "--themes=",
+             "-o", image.name, "tree"], cwd=folder, stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
+        if run.returncode != 0 or not image.exists():
+            raise BuildError(f"grub-mkrescue failed:\n{run.stdout.strip()}")
+        if not _boots(image):
+            raise _missing("grub-pc-bin")
+        os.replace(image, out)

@@ -1,0 +1,92 @@
+"""An outcome as --json gives it, and the sentences that every command says of one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from pagelab import catalog
+from pagelab.experiment import Event, Outcome
+from pagelab.terminal import count
+
+if TYPE_CHECKING:
+    from pagelab.inputs import References
+
+ENGINES = {"kernel": "kernel (real page faults in QEMU)", "native": "native (on the host, no MMU)"}
+FUTURE_WARNINGS = {
+    "diverged": "the second run left the references that the first had recorded",
+    "forked": "the program forked, and a recording follows only one process",
+}
+
+
+def conventions(results: Sequence[Event]) -> str:
+    """One line on what courses disagree about, for results that share their settings."""
+    words: dict[str, None] = {}
+    for result in results:
+        policy, settings = catalog.policy(result["policy"]), result["settings"]
+        for name in policy["conventions"]:
+            words[f"{name}={settings[name]}"] = None
+    if "tick=0" in words:
+        words = {"tick=frames" if word == "tick=0" else word: None for word in words}
+    return "; ".join(filter(None, (
+        "frames start empty, cold faults count, a tie goes to the page loaded earliest",
+        ", ".join(words))))
+
+
+def name_step(step: Event, references: References) -> Event:
+    """A step with its pages in the user's own spelling."""
+    def name(page: int | None) -> str | None:
+        return None if page is None else references.name(page)
+
+    named = {**step, "page": name(step["page"]), "victim": name(step["victim"]),
+             "frames": [name(page) for page in step["frames"]]}
+    del named["event"]
+    return named
+
+
+def of_replay(outcome: Outcome, references: References, engine: str) -> Event:
+    answer = {**outcome.result, "engine": engine, "conventions": conventions([outcome.result]),
+              "format": references.format, "page_size": references.page_size,
+              "pages": references.pages}
+    if outcome.steps:
+        answer["steps"] = [name_step(step, references) for step in outcome.steps]
+    return answer
+
+
+def of_run(outcome: Outcome) -> Event:
+    answer = {**outcome.result, "engine": "kernel", "conventions": conventions([outcome.result]),
+              "output": outcome.output, "messages": outcome.messages}
+    for key, events in (("trace", outcome.faults), ("samples", outcome.samples)):
+        if events:
+            answer[key] = events
+    return answer
+
+
+def describe_input(references: References) -> str:
+    size = f", pages of {references.page_size:,} bytes" if references.page_size else ""
+    return (f"{count(references.count, 'reference')} to {count(references.pages, 'page')} from "
+            f"{references.label} (format {references.format}{size})")
+
+
+def footer(results: Sequence[Event], source: str) -> str:
+    """Where the figures came from."""
+    return (f"Input: {source}\nEngine: {ENGINES[results[0]['engine']]}\n"
+            f"Conventions: {conventions(results)}")
+
+
+def future_warning(result: Event) -> str | None:
+    reason = FUTURE_WARNINGS.get(result.get("future") or "")
+    return reason and f"{result['policy']}'s count is not the optimum: {reason}"
+
+
+def describe_fault(event: Event) -> str:
+    """The line that trace=on prints."""
+    line = (f"fault {event['number']}: pid {event['pid']} {'writes' if event['write'] else 'reads'}"
+            f" 0x{event['address']:08x} ({event['region']}), {event['source']} -> frame "
+            f"{event['frame']}")
+    victim = event["victim"]
+    if victim:
+        line += f", evicts 0x{victim['address']:08x} of pid {victim['pid']}"
+        line += " (written back)" if victim["writeback"] else ""
+        line += f": {victim['reason']}" if victim["reason"] else ""
+    return line

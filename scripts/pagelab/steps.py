@@ -1,0 +1,119 @@
+"""The table that textbooks draw, from the kernel's `step` events with their pages named.
+
+    reference  7  0  1  2  0
+    frame 0    7  7  7  2  2      a column shows the frames after its reference
+    frame 1    .  0  0  0  0
+    frame 2    .  .  1  1  1
+    fault      c  c  c  c
+    victim              7
+"""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from pagelab.catalog import Policy
+from pagelab.experiment import Event
+from pagelab.terminal import paint, width
+
+GAP = 2
+EMPTY = "."
+HAND = ">"
+
+Cell = tuple[str, str]  # text and style
+
+
+class Table:
+    def __init__(self, steps: Sequence[Event], policy: Policy) -> None:
+        self.steps, self.policy = steps, policy
+        self.frames = range(len(steps[0]["frames"]))
+        self.has_hand = any(step["hand"] is not None for step in steps)
+        self.has_notes = any(any(step["notes"]) for step in steps)
+        self.shows_referenced = "referenced-bit" in policy["needs"]
+        self.shows_dirty = "dirty-bit" in policy["needs"] or any(step["write"] for step in steps)
+
+    def lines(self, columns: int) -> Iterator[str]:
+        """The table, in as many parts as a terminal of that width needs, and its key."""
+        labels = self._labels()
+        margin = max(map(len, labels))
+        part, used = [], margin
+        for step in self.steps:
+            column = self._column(step)
+            size = GAP + max(width(text) for text, _ in column)
+            if part and used + size > columns:
+                yield from _draw(labels, margin, part)
+                part, used = [], margin
+            part.append((column, size))
+            used += size
+        yield from _draw(labels, margin, part)
+        yield from textwrap.wrap(self._key(), max(columns, 20))
+
+    def _labels(self) -> list[str]:
+        labels = ["time", "reference", *(f"frame {frame}" for frame in self.frames),
+                  "fault", "victim"]
+        for name, shown in (("bits", self.shows_referenced or self.shows_dirty),
+                            ("note", self.has_notes)):
+            if shown:
+                labels += ["", *(f"{name} {frame}" for frame in self.frames)]
+        return labels
+
+    def _column(self, step: Event) -> list[Cell]:
+        style = "blue" if step["cold"] else "red"
+        cells = [(str(step["index"] + 1), "dim"), (step["page"] + "w" * step["write"], "bold")]
+        for frame, page in enumerate(step["frames"]):
+            text = HAND * (step["hand"] == frame) + (EMPTY if page is None else page)
+            loaded = step["fault"] and page == step["page"]
+            cells.append((text, style if loaded else "dim" if page is None else ""))
+        cells.append((("c" if step["cold"] else "F") * step["fault"], style))
+        cells.append(((step["victim"] or "") + "*" * step["writeback"], "yellow"))
+        if self.shows_referenced or self.shows_dirty:
+            cells += [("", ""), *((self._bits(step, frame), "") for frame in self.frames)]
+        if self.has_notes:
+            cells += [("", ""), *((note, "") for note in step["notes"])]
+        return cells
+
+    def _bits(self, step: Event, frame: int) -> str:
+        if step["frames"][frame] is None:
+            return ""
+        return ("-R"[step["referenced"][frame]] * self.shows_referenced
+                + "-M"[step["dirty"][frame]] * self.shows_dirty)
+
+    def _key(self) -> str:
+        entries = {
+            "c: cold fault (first use)": True,
+            "F: capacity fault (evicted earlier)": True,
+            "w: write": any(step["write"] for step in self.steps),
+            "*: written back": any(step["writeback"] for step in self.steps),
+            f"{HAND}: the hand": self.has_hand,
+            "R: referenced": self.shows_referenced,
+            "M: modified": self.shows_dirty,
+            f"note: {self.policy['legend']}": self.has_notes and self.policy["legend"],
+        }
+        return ". ".join(entry for entry, shown in entries.items() if shown) + "."
+
+
+def _draw(labels: Sequence[str], margin: int,
+          part: Sequence[tuple[list[Cell], int]]) -> Iterator[str]:
+    for row, label in enumerate(labels):
+        line = label.ljust(margin)
+        for column, size in part:
+            text, style = column[row]
+            line += " " * (size - width(text)) + (text and paint(text, style))
+        yield line.rstrip()
+    yield ""
+
+
+def explain(steps: Sequence[Event]) -> Iterator[str]:
+    """A sentence for each fault. The reason is the policy's own."""
+    for number, step in enumerate((step for step in steps if step["fault"]), 1):
+        page = step["page"]
+        where = f" frame {step['frames'].index(page)}" if page in step["frames"] else " a frame"
+        line = f"Fault {number}, at time {step['index'] + 1}: page {page} takes"
+        if step["victim"] is None:
+            line += f"{where}, which is free"
+        else:
+            line += f"{where} from page {step['victim']}"
+            line += " (dirty, so written back)" * step["writeback"]
+            line += f": {step['reason']}" if step["reason"] else ""
+        yield line + (f" [then {step['state']}]." if step["state"] else ".")
