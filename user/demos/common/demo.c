@@ -1,0 +1,35 @@
+#include "user/demos/common/demo.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+void demo_require(bool holds, const char *what)
+{
+    if (holds)
+        return;
+    fprintf(stderr, "FAILED: %s%s%s\n", what, errno ? ": " : "", errno ? strerror(errno) : "");
+    exit(EXIT_FAILURE);
+}
+
+struct pagelab_stats demo_stats(void)
+{
+    struct pagelab_stats stats;
+
+    demo_require(pagelab_stats(&stats) == 0, "reading the kernel's counts");
+    return stats;
+}
+
+int demo_make_file(const char *start, const char *end)
+{
+    char name[24];
+
+    snprintf(name, sizeof name, "demo.%d", getpid());
+    int fd = open(name, O_RDWR | O_CREAT | O_EXCL, 0600);
+    demo_require(fd >= 0 && unlink(name) == 0, "creating a file");
+    demo_require(write(fd, start, (size_t)(end - start)) == end - start, "writing a file");
+    return fd;
+}
