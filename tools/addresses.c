@@ -74,6 +74,7 @@ static bool begins_like_lackey(struct text line)
 
 bool addresses_parse_lackey(struct text line, struct access *access)
 {
+    skip_gap(&line);
     if (!begins_like_lackey(line))
         return false;
     access->write = *line.start == 'S' || *line.start == 'M';
@@ -83,12 +84,10 @@ bool addresses_parse_lackey(struct text line, struct access *access)
         return false;
 
     uint64_t size;
-    access->has_third = line.start < line.end && *line.start == ',';
-    if (access->has_third) {
-        skip_gap(&line);
-        if (!scan_decimal(&line.start, line.end, &size))
-            return false;
-    }
+    const char *gap = line.start;
+    /* A lone space comes before the third column of `rw`, not before a size. */
+    access->has_third = skip_gap(&line) && (*gap != ' ' || line.start > gap + 1) &&
+                        scan_decimal(&line.start, line.end, &size);
     return at_end(line);
 }
 
