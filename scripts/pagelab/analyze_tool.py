@@ -1,0 +1,39 @@
+"""Runs tools/analyze.c, which does all the measuring."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+from collections.abc import Sequence
+from typing import Any
+
+from pagelab import paths
+from pagelab.errors import PagelabError
+from pagelab.inputs import References
+
+Analysis = dict[str, Any]  # docs/analyze.md lists the keys
+
+
+def measure(references: References, *, steps: int = 0, window: int = 0, tlb: int = 0,
+            times_ns: tuple[float, float] = (0, 0), frames: Sequence[int] = ()) -> Analysis:
+    """`times_ns` are those of a memory access and of a fault. Zero leaves a measure out."""
+    numbers = [steps, window, tlb, *times_ns, *frames]
+    run = subprocess.run([paths.tool("analyze"), references.path, *map(str, numbers)],
+                         capture_output=True)
+    if run.returncode:
+        raise PagelabError(f"the analyzer failed with status {run.returncode}: "
+                           + run.stderr.decode(errors="replace").strip())
+    analysis: Analysis = json.loads(run.stdout)
+    return analysis
+
+
+def distance_ranges(analysis: Analysis, most: int) -> list[tuple[str, int]]:
+    """The histogram's bars: one a distance if there are at most `most`, else 1, 2, 3-4, 5-8..."""
+    curve = [analysis["references"], *analysis["fault_curve"]]
+    longest = len(curve) - 1
+    bars, low = [], 1
+    while low <= longest:
+        high = low if longest <= most else min(max(1, 2 * (low - 1)), longest)
+        bars.append((str(low) if low == high else f"{low}-{high}", curve[low - 1] - curve[high]))
+        low = high + 1
+    return bars
