@@ -1,0 +1,251 @@
+#include "user/stress/memory.h"
+
+#include <errno.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "user/stress/model.h"
+
+#define READ_WRITE (PROT_READ | PROT_WRITE)
+#define LONGEST    8 /* pages in one call */
+
+struct random memory_random;
+
+struct range {
+    unsigned first, end;
+    char *address;
+    size_t size; /* 0 if no page would do */
+};
+
+typedef bool page_test(unsigned page);
+
+uint32_t memory_choose(uint32_t bound)
+{
+    return random_below(&memory_random, bound);
+}
+
+static uint32_t new_stamp(void)
+{
+    return random_next(&memory_random) | 1;
+}
+
+static bool is_any(UNUSED unsigned page)
+{
+    return true;
+}
+
+static bool is_mapped(unsigned page)
+{
+    return model[page].mapping != UNMAPPED;
+}
+
+static bool is_unlocked(unsigned page)
+{
+    return is_mapped(page) && !model[page].locked;
+}
+
+static bool is_readable(unsigned page)
+{
+    return model[page].protection & PROT_READ;
+}
+
+static bool is_writable(unsigned page)
+{
+    return model[page].protection & PROT_WRITE;
+}
+
+/* Locking a private page of a file copies it at a moment that the model cannot know. */
+static bool is_lockable(unsigned page)
+{
+    return is_readable(page) && !(model[page].mapping == PRIVATE_FILE && model_is_shared(page));
+}
+
+static bool holds_stamp(unsigned page)
+{
+    return is_readable(page) && !model_is_shared(page);
+}
+
+/* A run of the arena's pages that all pass the test. */
+static struct range choose_range(page_test *suits)
+{
+    unsigned first = memory_choose(ARENA_PAGES), end = first, count = 1 + memory_choose(LONGEST);
+
+    while (end < MIN(first + count, ARENA_PAGES) && suits(end))
+        end++;
+    return (struct range){first, end, model_address(first), (end - first) * PAGE_SIZE};
+}
+
+/* The pages of bss pass every test used here, so the search ends. */
+static unsigned choose_page(page_test *suits)
+{
+    unsigned page = memory_choose(MODEL_PAGES);
+
+    while (!suits(page))
+        page++;
+    return page;
+}
+
+void memory_read(void)
+{
+    unsigned page = choose_page(is_readable);
+    unsigned char resident;
+
+    if (model[page].locked)
+        EXPECT(mincore(model_address(page), PAGE_SIZE, &resident) == 0 && resident & 1);
+    model_check(page);
+}
+
+void memory_write(void)
+{
+    unsigned page = choose_page(is_writable);
+
+    if (memory_choose(2)) /* so that the fault is sometimes a read's and sometimes a write's */
+        model_check(page);
+    model_write(page, new_stamp());
+}
+
+void memory_map(void)
+{
+    struct range range = choose_range(is_any);
+    unsigned count = range.end - range.first;
+    enum mapping mapping = (enum mapping)(PRIVATE_ANONYMOUS + memory_choose(4));
+    uint32_t row = memory_choose(FILE_PAGES - count + 1);
+
+    if (mapping == SHARED_ANONYMOUS && !model_take_rows(count, &row))
+        mapping = PRIVATE_ANONYMOUS;
+    bool file = mapping == PRIVATE_FILE || mapping == SHARED_FILE;
+    int flags = (mapping == SHARED_ANONYMOUS || mapping == SHARED_FILE ? MAP_SHARED : MAP_PRIVATE) |
+                (file ? 0 : MAP_ANONYMOUS) | MAP_FIXED;
+
+    EXPECT(mmap(range.address, range.size, READ_WRITE, flags, file ? model_file : -1,
+                file ? (off_t)(row * PAGE_SIZE) : 0) == range.address);
+    for (unsigned page = range.first; page < range.end; page++)
+        model[page] =
+            (struct page_model){.mapping = mapping, .protection = READ_WRITE, .row = row++};
+}
+
+void memory_unmap(void)
+{
+    struct range range = choose_range(is_any);
+
+    EXPECT(munmap(range.address, range.size) == 0);
+    for (unsigned page = range.first; page < range.end; page++)
+        model[page] = (struct page_model){.mapping = UNMAPPED};
+}
+
+void memory_protect(void)
+{
+    static const int protections[] = {PROT_NONE, PROT_READ, READ_WRITE, READ_WRITE};
+    struct range range = choose_range(is_unlocked);
+    int protection = protections[memory_choose(COUNT_OF(protections))];
+
+    EXPECT(mprotect(range.address, range.size, protection) == 0);
+    for (unsigned page = range.first; page < range.end; page++)
+        model[page].protection = protection;
+}
+
+void memory_advise(void)
+{
+    static const int choices[] = {MADV_DONTNEED, MADV_PAGEOUT, MADV_PAGEOUT, MADV_WILLNEED};
+    struct range range = choose_range(is_unlocked);
+    int advice = choices[memory_choose(COUNT_OF(choices))];
+
+    EXPECT(madvise(range.address, range.size, advice) == 0);
+    for (unsigned page = range.first; advice == MADV_DONTNEED && page < range.end; page++)
+        model[page].stamp = 0;
+}
+
+void memory_sync(void)
+{
+    struct range range = choose_range(is_mapped);
+
+    EXPECT(msync(range.address, range.size, memory_choose(2) ? MS_SYNC : MS_ASYNC) == 0);
+}
+
+void memory_lock(void)
+{
+    bool lock = memory_choose(3) == 0;
+    struct range range = choose_range(lock ? is_lockable : is_mapped);
+
+    EXPECT((lock ? mlock : munlock)(range.address, range.size) == 0);
+    for (unsigned page = range.first; page < range.end; page++)
+        model[page].locked = lock;
+}
+
+void memory_move_break(void)
+{
+    unsigned count = memory_choose(HEAP_PAGES + 1);
+
+    EXPECT(brk(model_address(FIRST_HEAP) + count * PAGE_SIZE) == 0);
+    for (unsigned page = FIRST_HEAP; page < FIRST_BSS; page++) {
+        if (page >= FIRST_HEAP + count)
+            model[page] = (struct page_model){.mapping = UNMAPPED};
+        else if (!is_mapped(page))
+            model[page] =
+                (struct page_model){.mapping = PRIVATE_ANONYMOUS, .protection = READ_WRITE};
+    }
+}
+
+void memory_use_stack(void)
+{
+    char *deep = __builtin_alloca((1 + memory_choose(16)) * PAGE_SIZE);
+    uint32_t stamp = new_stamp();
+
+    model_put_stamp(deep, stamp);
+    for (int i = 0; i < 4; i++)
+        memory_write();
+    model_check_stamp(deep, stamp);
+}
+
+void memory_use_file(void)
+{
+    (memory_choose(2) ? model_check_file : model_write_file)(memory_choose(FILE_PAGES));
+}
+
+static void seek_spare_page(void)
+{
+    EXPECT(lseek(model_file, (off_t)((FILE_PAGES + model_lane) * PAGE_SIZE), SEEK_SET) >= 0);
+}
+
+/* The kernel makes the accesses, to pages in whatever state they happen to be. */
+void memory_copy_through_file(void)
+{
+    unsigned from = choose_page(holds_stamp), to = memory_choose(MODEL_PAGES);
+
+    seek_spare_page();
+    EXPECT(write(model_file, model_address(from), PAGE_SIZE) == PAGE_SIZE);
+    seek_spare_page();
+    if (!is_writable(to)) {
+        EXPECT(read(model_file, model_address(to), PAGE_SIZE) == -1 && errno == EFAULT);
+    } else if (model[to].mapping == PRIVATE_ANONYMOUS) {
+        EXPECT(read(model_file, model_address(to), PAGE_SIZE) == PAGE_SIZE);
+        model[to].stamp = model[from].stamp;
+    }
+}
+
+/* A child makes an access that the model forbids. */
+void memory_trespass(void)
+{
+    unsigned page = memory_choose(MODEL_PAGES);
+    volatile char *address = model_address(page);
+    int status;
+
+    if (is_writable(page))
+        return;
+    pid_t child = fork();
+    if (child == 0) {
+        if (is_readable(page))
+            *address = 1;
+        _exit(*address);
+    }
+    EXPECT(child > 0 && waitpid(child, &status, 0) == child);
+    EXPECT(WIFSIGNALED(status) && WTERMSIG(status) == SIGSEGV);
+}
+
+void memory_check_all(void)
+{
+    for (unsigned page = 0; page < MODEL_PAGES; page++)
+        if (is_readable(page))
+            model_check(page);
+}
