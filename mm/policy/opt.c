@@ -7,148 +7,93 @@
  * Defeated by: nothing, but it must be told the future. It counts only faults, so another policy
  * may well write fewer pages back.
  */
-#include "mm/policy/policy.h"
+#include "mm/policy/page_heap.h"
 
 struct opt {
-    struct policy_page **heap; /* the children of heap[i] are heap[2i + 1] and heap[2i + 2] */
-    uint32_t size;
+    struct page_heap heap;
     uint32_t loads;
 };
 
-struct note {
-    uint32_t next_use;
-    uint32_t load;  /* which load brought it in; breaks ties among pages never used again */
-    uint32_t place; /* in the heap */
-};
-
-static struct note *note(struct policy_page *page)
+/* A key is the next use above a tie-breaker, which is highest for the page loaded earliest. */
+static uint64_t key(struct policy_page *page, uint32_t tie_breaker)
 {
-    return PAGE_NOTE(page, struct note);
+    return (uint64_t)page_next_use(page) << 32 | tie_breaker;
 }
 
-static bool leaves_before(struct policy_page *page, struct policy_page *other)
+static uint32_t next_use(struct policy_page *page)
 {
-    if (note(page)->next_use != note(other)->next_use)
-        return note(page)->next_use > note(other)->next_use;
-    return note(page)->load < note(other)->load;
-}
-
-static void put(struct opt *opt, uint32_t place, struct policy_page *page)
-{
-    opt->heap[place] = page;
-    note(page)->place = place;
-}
-
-/* Puts `page` into the hole at `place`, after moving the hole up or down to where it belongs. */
-static void sift(struct opt *opt, uint32_t place, struct policy_page *page)
-{
-    for (; place > 0 && leaves_before(page, opt->heap[(place - 1) / 2]); place = (place - 1) / 2)
-        put(opt, place, opt->heap[(place - 1) / 2]);
-    for (uint32_t child; (child = 2 * place + 1) < opt->size; place = child) {
-        if (child + 1 < opt->size && leaves_before(opt->heap[child + 1], opt->heap[child]))
-            child++;
-        if (!leaves_before(opt->heap[child], page))
-            break;
-        put(opt, place, opt->heap[child]);
-    }
-    put(opt, place, page);
+    return (uint32_t)(page_heap_key(page) >> 32);
 }
 
 static bool opt_init(struct policy *policy)
 {
     struct opt *opt = policy->state;
 
-    opt->heap = policy_alloc(policy->frame_count * sizeof(struct policy_page *));
-    return opt->heap != NULL;
+    opt->heap.pages = policy_alloc(policy->frame_count * sizeof(struct policy_page *));
+    return opt->heap.pages != NULL;
 }
 
 static void opt_destroy(struct policy *policy)
 {
     struct opt *opt = policy->state;
 
-    policy_free(opt->heap);
-}
-
-static void opt_referenced(struct policy *policy, struct policy_page *page)
-{
-    note(page)->next_use = page_next_use(page);
-    sift(policy->state, note(page)->place, page);
+    policy_free(opt->heap.pages);
 }
 
 static void opt_loaded(struct policy *policy, struct policy_page *page)
 {
     struct opt *opt = policy->state;
 
-    note(page)->load = opt->loads++;
-    note(page)->place = opt->size++;
-    opt_referenced(policy, page);
+    page_heap_insert(&opt->heap, page, key(page, UINT32_MAX - opt->loads++));
 }
 
-static void opt_remove(struct policy *policy, struct policy_page *page)
+static void opt_referenced(struct policy *policy, struct policy_page *page)
 {
     struct opt *opt = policy->state;
 
-    if (page->frame == NO_FRAME)
-        return;
-    struct policy_page *last = opt->heap[--opt->size];
-    if (last != page)
-        sift(opt, note(page)->place, last);
+    page_heap_change(&opt->heap, page, key(page, (uint32_t)page_heap_key(page)));
 }
 
-/* The best victim at or below `place`. The search goes down only past pages that are held. */
-static struct policy_page *best_below(struct opt *opt, uint32_t place)
+static void opt_leaving(struct policy *policy, struct policy_page *page)
 {
-    if (place >= opt->size)
-        return NULL;
-    if (page_evictable(opt->heap[place]))
-        return opt->heap[place];
+    struct opt *opt = policy->state;
 
-    struct policy_page *left = best_below(opt, 2 * place + 1);
-    struct policy_page *right = best_below(opt, 2 * place + 2);
-    return !left || (right && leaves_before(right, left)) ? right : left;
+    if (page->frame != NO_FRAME)
+        page_heap_remove(&opt->heap, page);
 }
 
 static struct policy_page *opt_victim(struct policy *policy, UNUSED struct policy_page *incoming)
 {
-    struct policy_page *page = best_below(policy->state, 0);
+    struct opt *opt = policy->state;
+    struct policy_page *page = page_heap_best_evictable(&opt->heap, 0);
 
-    if (note(page)->next_use == NEVER)
+    if (next_use(page) == NEVER)
         policy_explain(policy, "it is never used again");
     else
         policy_explain(policy, "its next use, at reference %u, is the furthest away",
-                       note(page)->next_use + 1);
+                       next_use(page) + 1);
     return page;
 }
 
 static void opt_describe_page(UNUSED struct policy *policy, struct policy_page *page, char *text,
                               size_t size)
 {
-    if (note(page)->next_use == NEVER)
+    if (next_use(page) == NEVER)
         format(text, size, "never");
     else
-        format(text, size, "%u", note(page)->next_use + 1);
+        format(text, size, "%u", next_use(page) + 1);
 }
 
 static const char *opt_check(struct policy *policy)
 {
     struct opt *opt = policy->state;
 
-    if (opt->size != policy->resident_count)
-        return "opt's heap is as large as the number of resident pages";
-    for_each_resident(page, policy) {
-        uint32_t place = note(page)->place;
-
-        if (place >= opt->size || opt->heap[place] != page)
-            return "a resident page is at the place in opt's heap that it names";
-        if (place > 0 && leaves_before(page, opt->heap[(place - 1) / 2]))
-            return "no page in opt's heap is a better victim than its parent";
-    }
-    return NULL;
+    return page_heap_check(&opt->heap, policy);
 }
 
 POLICY(.name = "opt", .summary = "evicts the page whose next use is furthest away",
        .legend = "the reference that uses it next", .needs = NEEDS_FUTURE, .rank = 20,
        .state_size = sizeof(struct opt), .init = opt_init, .destroy = opt_destroy,
-       .loaded = opt_loaded, .referenced = opt_referenced, .evicted = opt_remove,
-       .freed = opt_remove, .victim = opt_victim, .describe_page = opt_describe_page,
+       .loaded = opt_loaded, .referenced = opt_referenced, .evicted = opt_leaving,
+       .freed = opt_leaving, .victim = opt_victim, .describe_page = opt_describe_page,
        .check = opt_check);
