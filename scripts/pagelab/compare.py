@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 
 from pagelab import options, results, sweep, terminal
 from pagelab.experiment import Event
@@ -22,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     form = group.add_mutually_exclusive_group()
     options.add_json(form)
     form.add_argument("--csv", action="store_true", help="print a row for each result")
+    group.add_argument("--plot", type=Path, metavar="FILE",
+                       help="also draw the curves, as .svg, .png or .pdf")
     group.add_argument("--steps", action="store_true",
                        help="with --json, give each replay's steps too")
 
@@ -57,8 +60,7 @@ def _distance(answer: Event) -> str:
     return f"{answer['above_opt']:+,} ({answer['above_opt'] / (floor or 1):.0%}) "
 
 
-def text(done: sweep.Sweep) -> Iterator[str]:
-    answers = done.results
+def text(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
     yield from grid("Faults", answers,
                     lambda answer: f"{answer['faults']:,}{ANOMALY if answer['anomaly'] else ' '}")
     others = [answer for answer in answers if answer["policy"] != sweep.OPTIMAL]
@@ -66,23 +68,24 @@ def text(done: sweep.Sweep) -> Iterator[str]:
         yield from grid(f"Faults above {sweep.OPTIMAL}", others, _distance)
     if any(answer["writebacks"] for answer in answers):
         yield from grid("Write-backs", answers, lambda answer: f"{answer['writebacks']:,} ")
-    if not done.references:
+    if not plan.references:
         yield from grid("CPU use (time in ring 3)", answers,
                         lambda answer: f"{answer['cpu_utilisation']:.1%} ")
     for before, after in sweep.anomalies(answers):
         copies = f" and {after['copies']} copies" if after["copies"] > 1 else ""
         yield (f"{ANOMALY} Belady's anomaly: {after['policy']} has {after['faults']:,} faults with "
-               f"{after['frames']} frames{copies}, but {before['faults']:,} with {before['frames']}")
-    yield results.footer(answers, done.source)
+               f"{after['frames']} frames{copies}, but {before['faults']:,} with "
+               f"{before['frames']}")
+    yield results.footer(answers, plan.source)
 
 
-def print_csv(done: sweep.Sweep) -> None:
+def print_csv(plan: sweep.Plan, answers: Sequence[Event]) -> None:
     import csv
 
-    columns = CSV_COLUMNS + (() if done.references else CSV_PROGRAM_COLUMNS)
+    columns = CSV_COLUMNS + (() if plan.references else CSV_PROGRAM_COLUMNS)
     writer = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
-    writer.writerows({**answer, "anomaly": int(answer["anomaly"])} for answer in done.results)
+    writer.writerows({**answer, "anomaly": int(answer["anomaly"])} for answer in answers)
 
 
 def warnings(answers: Sequence[Event]) -> Iterator[str]:
@@ -98,16 +101,22 @@ def warnings(answers: Sequence[Event]) -> Iterator[str]:
 
 
 def main(args: argparse.Namespace) -> int:
+    if args.plot:
+        from pagelab import charts
+
+        charts.check_path(args.plot)
+        options.require_writable(args.plot)
     with options.workdir() as workdir:
-        done = sweep.run(args, workdir)
+        plan = sweep.plan(args, workdir)
+        answer = sweep.answer(plan, sweep.run(plan))
     if args.json:
-        anomalies = [{"policy": answer["policy"], "frames": answer["frames"]}
-                     for answer in done.results if answer["anomaly"]]
-        terminal.print_json({"results": done.results, "anomalies": anomalies})
+        terminal.print_json(answer)
     elif args.csv:
-        print_csv(done)
+        print_csv(plan, answer["results"])
     else:
-        print(*text(done), sep="\n", flush=True)
-    for warning in warnings(done.results):
+        print(*text(plan, answer["results"]), sep="\n", flush=True)
+    for warning in warnings(answer["results"]):
         terminal.note(f"warning: {warning}")
+    if args.plot:
+        charts.plot_comparison(answer, args.plot)
     return 0

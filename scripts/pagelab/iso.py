@@ -11,7 +11,6 @@ from pathlib import Path
 from pagelab import paths
 from pagelab.errors import BuildError
 
-MAKERS = ("grub-mkrescue", "grub2-mkrescue")
 MODULE_FOLDERS = ("lib/grub/i386-pc", "share/grub2/i386-pc")
 SECTOR = 2048
 # Sector 17 of a CD that a BIOS can boot starts so (El Torito 1.0, section 2.0).
@@ -26,7 +25,7 @@ def _missing(package: str) -> BuildError:
 
 def maker() -> list[str]:
     """The command that makes an image for a PC's BIOS, and for no other firmware."""
-    program = next(filter(None, map(shutil.which, MAKERS)), None)
+    program = shutil.which("grub-mkrescue") or shutil.which("grub2-mkrescue")
     if not program:
         raise _missing("grub-common")
     if not shutil.which("xorriso"):

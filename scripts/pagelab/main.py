@@ -22,6 +22,7 @@ COMMANDS = {
     "compare": "tabulate faults for several policies, sizes or numbers of processes",
     "shell": "boot the kernel and talk to it",
     "policies": "list the replacement policies",
+    "settings": "list the kernel's settings, with their defaults",
     "doctor": "check that this machine can build and run pagelab",
 }
 

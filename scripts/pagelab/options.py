@@ -38,7 +38,7 @@ def add_settings(parser: argparse.ArgumentParser, lists: bool = False) -> None:
         group.add_argument("--policy", metavar="P", help="`pagelab policies` lists them")
         group.add_argument("--frames", metavar="N", help="the size of the pool")
     group.add_argument("--set", action="append", default=[], metavar="KEY=VALUE",
-                       help="any kernel setting (docs/settings.md); may repeat")
+                       help="any that `pagelab settings` lists; may repeat")
 
 
 def add_machine(parser: argparse.ArgumentParser, engines: bool = True) -> None:

@@ -44,22 +44,22 @@ def name_step(step: Event, references: References) -> Event:
     return named
 
 
+def _common(outcome: Outcome, engine: str) -> Event:
+    watched = {"trace": outcome.faults, "samples": outcome.samples}
+    return {**outcome.result, "engine": engine, "conventions": conventions([outcome.result]),
+            **{key: events for key, events in watched.items() if events}}
+
+
 def of_replay(outcome: Outcome, references: References, engine: str) -> Event:
-    answer = {**outcome.result, "engine": engine, "conventions": conventions([outcome.result]),
-              "format": references.format, "page_size": references.page_size,
-              "pages": references.pages}
+    answer = _common(outcome, engine)
+    answer.update(format=references.format, page_size=references.page_size, pages=references.pages)
     if outcome.steps:
         answer["steps"] = [name_step(step, references) for step in outcome.steps]
     return answer
 
 
 def of_run(outcome: Outcome) -> Event:
-    answer = {**outcome.result, "engine": "kernel", "conventions": conventions([outcome.result]),
-              "output": outcome.output, "messages": outcome.messages}
-    for key, events in (("trace", outcome.faults), ("samples", outcome.samples)):
-        if events:
-            answer[key] = events
-    return answer
+    return {**_common(outcome, "kernel"), "output": outcome.output, "messages": outcome.messages}
 
 
 def describe_input(references: References) -> str:

@@ -37,7 +37,8 @@ class Table:
         """The table, in as many parts as a terminal of that width needs, and its key."""
         labels = self._labels()
         margin = max(map(len, labels))
-        part, used = [], margin
+        part: list[tuple[list[Cell], int]] = []
+        used = margin
         for step in self.steps:
             column = self._column(step)
             size = GAP + max(width(text) for text, _ in column)

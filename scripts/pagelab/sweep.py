@@ -1,4 +1,4 @@
-"""One input under several policies, sizes and numbers of copies."""
+"""One input under several policies, sizes and numbers of copies: plan, run, answer."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ MOST_EXPERIMENTS = 100_000
 PROGRESS_DELAY_SECONDS = 1
 
 
-class Sweep(NamedTuple):
-    results: list[Event]  # as --json gives them: by policy, then frames, then copies
-    experiments: list[Experiment]
-    outcomes: list[Outcome]
+class Plan(NamedTuple):
+    experiments: list[Experiment]  # by policy, then frames, then copies
+    copies: list[int]  # of each
+    machine: engine.Options
     references: inputs.References | None  # None for a program
     source: str  # the input, in words
 
@@ -77,11 +77,15 @@ def _progress(total: int) -> Iterator[engine.Listener | None]:
     from tqdm import tqdm
 
     with tqdm(total=total, unit="run", leave=False, delay=PROGRESS_DELAY_SECONDS) as bar:
-        yield lambda index, event: bar.update() if event["event"] == "result" else None
+        def advance(index: int, event: Event) -> None:
+            if event["event"] == "result":
+                bar.update()
+
+        yield advance
 
 
-def run(args: argparse.Namespace, workdir: Path) -> Sweep:
-    """Runs all that the options of add_arguments() ask for."""
+def plan(args: argparse.Namespace, workdir: Path) -> Plan:
+    """All that the options of add_arguments() ask for. For opt, this records the program."""
     machine = options.machine(args)
     sizes = options.frames_list(args.frames) if args.frames else []
     copies = options.copies_list(args.copies or ["1"])
@@ -95,30 +99,37 @@ def run(args: argparse.Namespace, workdir: Path) -> Sweep:
     experiments = programs.with_future(
         [programs.with_copies(base.changed(policy=policy, frames=frames), number)
          for policy, frames, number in points], machine, workdir)
-    with _progress(total) as listener:
-        outcomes = engine.run(experiments, machine, listener)
-
-    answers = []
-    optimum = {point[1:]: outcome.result["faults"]
-               for point, outcome in zip(points, outcomes) if point[0] == OPTIMAL}
-    for (_, frames, number), outcome in zip(points, outcomes):
-        answer = (results.of_replay(outcome, references, args.engine) if references
-                  else results.of_run(outcome))
-        floor = optimum.get((frames, number))
-        answers.append({**answer, "copies": number, "traps": answer["own_traps"], "anomaly": False,
-                        "above_opt": None if floor is None else answer["faults"] - floor})
-    for _, answer in anomalies(answers):
-        answer["anomaly"] = True
     source = (results.describe_input(references) if references
               else terminal.printable(" and ".join([args.run, *args.also])))
-    return Sweep(answers, experiments, outcomes, references, source)
+    return Plan(experiments, [number for *_, number in points], machine, references, source)
 
 
-def anomalies(answers: Sequence[Event]) -> Iterator[tuple[Event, Event]]:
+def run(sweep: Plan) -> list[Outcome]:
+    with _progress(len(sweep.experiments)) as listener:
+        return engine.run(sweep.experiments, sweep.machine, listener)
+
+
+def answer(sweep: Plan, outcomes: Sequence[Outcome]) -> Event:
+    """What `compare --json` prints."""
+    rows = []
+    for outcome, copies in zip(outcomes, sweep.copies):
+        row = (results.of_replay(outcome, sweep.references, sweep.machine.engine)
+               if sweep.references else results.of_run(outcome))
+        rows.append({**row, "copies": copies, "traps": row["own_traps"], "anomaly": False})
+    optimum = {row["frames"]: row["faults"] for row in rows if row["policy"] == OPTIMAL}
+    for row in rows:
+        row["above_opt"] = row["faults"] - optimum[row["frames"]] if optimum else None
+    for _, row in anomalies(rows):
+        row["anomaly"] = True
+    return {"results": rows, "anomalies": [{"policy": row["policy"], "frames": row["frames"]}
+                                           for row in rows if row["anomaly"]]}
+
+
+def anomalies(rows: Sequence[Event]) -> Iterator[tuple[Event, Event]]:
     """Each result that has more faults than the size before it, after that one."""
     smaller: dict[tuple[str, int], Event] = {}
-    for answer in answers:
-        before = smaller.get((answer["policy"], answer["copies"]))
-        if before and answer["faults"] > before["faults"]:
-            yield before, answer
-        smaller[answer["policy"], answer["copies"]] = answer
+    for row in rows:
+        before = smaller.get((row["policy"], row["copies"]))
+        if before and row["faults"] > before["faults"]:
+            yield before, row
+        smaller[row["policy"], row["copies"]] = row
