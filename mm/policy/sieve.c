@@ -20,11 +20,13 @@ static struct policy_page *newer_than(struct policy *policy, struct policy_page 
     return list_at(&policy->resident, page->known.next, struct policy_page, known);
 }
 
+/* There must be a resident page. */
 static struct policy_page *at_hand(struct policy *policy)
 {
     struct sieve *sieve = policy->state;
 
-    return sieve->hand ? sieve->hand : list_first(&policy->resident, struct policy_page, known);
+    return sieve->hand ? sieve->hand
+                       : CONTAINER_OF(policy->resident.next, struct policy_page, known);
 }
 
 static void sieve_leaving(struct policy *policy, struct policy_page *page)
@@ -56,14 +58,14 @@ static struct policy_page *sieve_victim(struct policy *policy, UNUSED struct pol
 
 static uint32_t sieve_hand(struct policy *policy)
 {
-    return at_hand(policy) ? at_hand(policy)->frame : NO_FRAME;
+    return policy->resident_count ? at_hand(policy)->frame : NO_FRAME;
 }
 
 static const char *sieve_check(struct policy *policy)
 {
-    struct policy_page *page = at_hand(policy);
+    struct sieve *sieve = policy->state;
 
-    if (page && (page->policy != policy || page->frame == NO_FRAME))
+    if (sieve->hand && (sieve->hand->policy != policy || sieve->hand->frame == NO_FRAME))
         return "sieve's hand is at one of its resident pages";
     return NULL;
 }

@@ -28,31 +28,35 @@ static bool is_old(struct policy *policy, struct policy_page *page)
     return last_use_age(page) > policy->settings->tau;
 }
 
-/* When a whole round has found nothing, the hand goes round again and asks for less each time. */
+/* Goes round once more for a clean page. Finding none, it leaves the hand where it began. */
+static struct policy_page *find_clean(struct policy *policy, bool must_be_old)
+{
+    for (uint32_t passed = 0; passed < policy->resident_count; passed++) {
+        struct policy_page *page = advance(policy);
+
+        if (page_evictable(page) && !page_dirty(page) && (!must_be_old || is_old(policy, page)))
+            return page;
+    }
+    return NULL;
+}
+
+/* For when a whole round has found no victim, and there is no write to wait for. */
 static struct policy_page *settle_for_less(struct policy *policy)
 {
-    for (uint32_t passed = 0;; passed++) {
-        struct policy_page *page = advance(policy);
-        uint32_t round = passed / policy->resident_count;
+    struct policy_page *page = find_clean(policy, true);
 
-        if (!page_evictable(page))
-            continue;
-        if (round == 0 && !page_dirty(page) && is_old(policy, page)) {
-            policy_explain(policy,
-                           "its age, %u, is above tau = %u, and its write has just finished",
-                           last_use_age(page), policy->settings->tau);
-            return page;
-        }
-        if (round == 1 && !page_dirty(page)) {
-            policy_explain(policy,
-                           "a whole round found no old page, and it is the first clean one");
-            return page;
-        }
-        if (round == 2) {
-            policy_explain(policy, "a whole round found no clean page, and it is at the hand");
-            return page;
-        }
+    if (page) {
+        policy_explain(policy, "its age, %u, is above tau = %u, and its write has just finished",
+                       last_use_age(page), policy->settings->tau);
+    } else if ((page = find_clean(policy, false))) {
+        policy_explain(policy, "no page was both old and clean, and it is the first clean one");
+    } else {
+        policy_explain(policy, "no page was clean, and it was at the hand");
+        do
+            page = advance(policy);
+        while (!page_evictable(page));
     }
+    return page;
 }
 
 static struct policy_page *wsclock_victim(struct policy *policy,
