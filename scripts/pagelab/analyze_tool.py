@@ -5,13 +5,32 @@ from __future__ import annotations
 import json
 import subprocess
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from pagelab import paths
+from pagelab import catalog, engine, inputs, paths, programs
 from pagelab.errors import PagelabError
+from pagelab.experiment import Experiment
 from pagelab.inputs import References
 
 Analysis = dict[str, Any]  # docs/analyze.md lists the keys
+
+
+def parse_window(text: str | None) -> int:
+    return 0 if text is None else catalog.parse_number("--window", text, 1, 1_000_000_000)
+
+
+def record(base: Experiment, label: str, machine: engine.Options, workdir: Path) -> References:
+    """The references that a program makes in the kernel."""
+    words, outcome = programs.record(base, machine, workdir)
+    references = inputs.from_recording(words, workdir, label)
+    if status := outcome.result["exit_status"]:
+        said = [*outcome.output.splitlines()[-1:], *outcome.messages[:1]]
+        references.notes.append(inputs.printable(
+            ": ".join([f"the recorded run ended with status {status}", *said])))
+    if len(outcome.result["processes"]) > 1:
+        references.notes.append("the program forked, and a recording follows only one process")
+    return references
 
 
 def measure(references: References, *, steps: int = 0, window: int = 0, tlb: int = 0,

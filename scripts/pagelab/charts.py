@@ -47,7 +47,7 @@ def _fault_bars(results: Sequence[Result]) -> Chart:
 
 
 def _fault_lines(results: Sequence[Result], anomalies: Sequence[Result]) -> Chart:
-    lines = _lines(results, "frames", lambda result: result["policy"])
+    lines = _lines(results, "frames", lambda result: str(result["policy"]))
     figure = style.new_figure(9, 4.2)
     axes = figure.subplots()
     floor_last = sorted(lines.items(), key=lambda item: item[0] == "opt")

@@ -58,7 +58,7 @@ def page_map(references: References, overlays: Mapping[str, Faults]) -> Chart:
     height = min(3.1, 1.2 + 0.17 * references.pages)
     figure = style.new_figure(9, 0.4 + height * len(overlays))
     panels = figure.subplots(len(overlays), sharex=True, squeeze=False)[:, 0]
-    density = None if short else _density(references, rank)
+    density = _density(references, rank)
     margin = 0.3 + references.pages / 100
 
     for axes, (title, faults) in zip(panels, overlays.items()):
@@ -150,5 +150,6 @@ def frame_owners(samples: Sequence[Mapping[str, Any]], names: Mapping[int, str],
     axes.set(xlim=(times[0], times[-1]), ylim=(0, max(frames, floor.max()) * 1.03))
     handles, labels = axes.get_legend_handles_labels()
     axes.legend(handles[::-1], labels[::-1], loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
+    most = max(max(owners.values(), default=0) for owners in held)
     return Chart(figure, f"Stacked chart of how {len(pids)} processes share {frames:,} frames over "
-                 f"time. The most that one holds is {max(max(o.values(), default=0) for o in held)}.")
+                 f"time. The most that one holds is {most:,}.")

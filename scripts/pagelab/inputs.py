@@ -9,9 +9,10 @@ import argparse
 import contextlib
 import os
 import re
+import struct
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -40,6 +41,11 @@ class References(NamedTuple):
     def name(self, page: int) -> str:
         """The page in the user's own spelling."""
         return self.names[page]
+
+    def read(self) -> Iterator[tuple[int, bool]]:
+        """Each reference's page, and whether it writes."""
+        for (word,) in struct.iter_unpack("<I", self.path.read_bytes()):
+            yield word >> 1, bool(word & 1)
 
 
 def _page_size(text: str) -> int:

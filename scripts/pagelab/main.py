@@ -20,6 +20,8 @@ COMMANDS = {
     "replay": "run a reference string or a trace on the kernel, and show each step",
     "run": "run a program: a bundled one, a .c file or a static i386 ELF",
     "compare": "tabulate faults for several policies, sizes or numbers of processes",
+    "analyze": "measure locality: LRU distances, the fault curve, working sets, TLB misses",
+    "report": "write a web page that steps through the faults and charts them",
     "shell": "boot the kernel and talk to it",
     "policies": "list the replacement policies",
     "settings": "list the kernel's settings, with their defaults",
