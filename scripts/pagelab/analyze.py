@@ -26,7 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("measures")
     group.add_argument("--frames", action="append", metavar="LIST",
                        help="sizes at which to give LRU's faults, such as 1-8,16")
-    group.add_argument("--window", metavar="N", help="the working set of the last N references")
+    group.add_argument("--window", type=analyze_tool.parse_window, default=0, metavar="N",
+                       help="the working set of the last N references")
     group.add_argument("--tlb", metavar="ENTRIES", help="the misses of a TLB of this size")
     group.add_argument("--memory-time", metavar="TIME", help="of one access, such as 200ns")
     group.add_argument("--fault-time", metavar="TIME",
@@ -183,7 +184,6 @@ def text(analysis: Analysis, references: inputs.References) -> Iterator[str]:
 
 def main(args: argparse.Namespace) -> int:
     frames = options.frames_list(args.frames) if args.frames else []
-    window = analyze_tool.parse_window(args.window)
     tlb = 0 if args.tlb is None else catalog.parse_number("--tlb", args.tlb, 1, 1 << 20)
     times = _times(args)
     with options.workdir() as workdir:
@@ -192,8 +192,8 @@ def main(args: argparse.Namespace) -> int:
             terminal.note(f"note: {note}")
         unasked = args.steps is None and references.count <= SHORT_STRING and not args.json
         analysis = analyze_tool.measure(
-            references, steps=references.count if args.steps or unasked else 0, window=window,
-            tlb=tlb, times_ns=times, frames=frames)
+            references, steps=references.count if args.steps or unasked else 0,
+            window=args.window, tlb=tlb, times_ns=times, frames=frames)
         if args.json:
             terminal.print_json({**analysis, "format": references.format,
                                  "page_size": references.page_size})

@@ -16,8 +16,8 @@ from pagelab.inputs import References
 Analysis = dict[str, Any]  # docs/analyze.md lists the keys
 
 
-def parse_window(text: str | None) -> int:
-    return 0 if text is None else catalog.parse_number("--window", text, 1, 1_000_000_000)
+def parse_window(text: str) -> int:
+    return catalog.parse_number("--window", text, 1, 1_000_000_000)
 
 
 def record(base: Experiment, label: str, machine: engine.Options, workdir: Path) -> References:

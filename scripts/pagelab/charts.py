@@ -15,7 +15,7 @@ Result = Mapping[str, Any]
 
 
 def _distinct(results: Sequence[Result], key: str) -> list[int]:
-    return sorted({result.get(key, 1) for result in results})
+    return sorted({result[key] for result in results})
 
 
 def _lines(results: Sequence[Result], across: str,
@@ -23,7 +23,7 @@ def _lines(results: Sequence[Result], across: str,
     lines: dict[str, list[Result]] = {}
     for result in results:
         lines.setdefault(name(result), []).append(result)
-    return {label: sorted(line, key=lambda result: result.get(across, 1))
+    return {label: sorted(line, key=lambda result: result[across])
             for label, line in lines.items()}
 
 
@@ -46,7 +46,7 @@ def _fault_bars(results: Sequence[Result]) -> Chart:
     return Chart(figure, f"Bar chart of page faults with {size}: {counts}.")
 
 
-def _fault_lines(results: Sequence[Result], anomalies: Sequence[Result]) -> Chart:
+def _fault_lines(results: Sequence[Result]) -> Chart:
     lines = _lines(results, "frames", lambda result: str(result["policy"]))
     figure = style.new_figure(9, 4.2)
     axes = figure.subplots()
@@ -59,8 +59,7 @@ def _fault_lines(results: Sequence[Result], anomalies: Sequence[Result]) -> Char
         else:
             axes.plot(frames, faults, label=policy, **style.line_style(index, len(line)))
 
-    odd = {(anomaly["policy"], anomaly["frames"]) for anomaly in anomalies}
-    marked = [result for result in results if (result["policy"], result["frames"]) in odd]
+    marked = [result for result in results if result["anomaly"]]
     if marked:
         axes.scatter([r["frames"] for r in marked], [r["faults"] for r in marked], s=260,
                      facecolors="none", edgecolors=style.INK, linewidths=1.5, zorder=5,
@@ -75,14 +74,11 @@ def _fault_lines(results: Sequence[Result], anomalies: Sequence[Result]) -> Char
     return Chart(figure, f"Line chart of page faults against frames: {'; '.join(words)}.")
 
 
-def faults(answer: Mapping[str, Any]) -> Chart:
+def faults(results: Sequence[Result]) -> Chart:
     """Faults by policy and size, for the most processes that were compared."""
-    copies = _distinct(answer["results"], "copies")[-1]
-    results = [result for result in answer["results"] if result.get("copies", 1) == copies]
-    if len(_distinct(results, "frames")) == 1:
-        return _fault_bars(results)
-    return _fault_lines(results, [anomaly for anomaly in answer["anomalies"]
-                                  if anomaly.get("copies", copies) == copies])
+    copies = _distinct(results, "copies")[-1]
+    busiest = [result for result in results if result["copies"] == copies]
+    return _fault_lines(busiest) if len(_distinct(busiest, "frames")) > 1 else _fault_bars(busiest)
 
 
 def cpu_use(results: Sequence[Result]) -> Chart:
@@ -106,16 +102,14 @@ def cpu_use(results: Sequence[Result]) -> Chart:
 
 
 def check_path(path: str | Path) -> None:
-    """Refuses, before any work is done, a file that plot_comparison() could not write."""
+    """Refuses, before any work is done, a format that plot_comparison() could not write."""
     if Path(path).suffix[1:].lower() not in style.FILE_FORMATS:
         raise UsageError(f"cannot draw into {str(path)!r}: the name must end in .svg, .png or .pdf")
-    if not Path(path).parent.is_dir():
-        raise UsageError(f"cannot write {path}: there is no folder {Path(path).parent}")
 
 
 def plot_comparison(answer: Mapping[str, Any], path: str | Path) -> None:
     """Saves the chart of what `compare --json` prints, in the format that the name ends in."""
     check_path(path)
     results = answer["results"]
-    chart = cpu_use(results) if len(_distinct(results, "copies")) > 1 else faults(answer)
+    chart = cpu_use(results) if len(_distinct(results, "copies")) > 1 else faults(results)
     style.save(chart, Path(path))

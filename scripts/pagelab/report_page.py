@@ -34,27 +34,25 @@ def _run_name(result: Event) -> str:
 
 
 class Page:
-    def __init__(self, done: sweep.Sweep) -> None:
-        self.done = done
+    def __init__(self, plan: sweep.Plan, rows: Sequence[Event]) -> None:
+        """`rows` are the results that `compare` gives."""
+        self.plan, self.rows = plan, rows
         self.title = self._title()
-        self.notes = [*(done.references.notes if done.references else ()),
-                      *map(terminal.printable, compare.warnings(done.results))]
-        self.anomalies = [{key: answer[key] for key in ("policy", "frames", "copies")}
-                          for answer in done.results if answer["anomaly"]]
+        self.notes = [*(plan.references.notes if plan.references else ()),
+                      *map(terminal.printable, compare.warnings(rows))]
         self.stepper: dict[str, Any] = {}
         self.stepper_notes: list[str] = []
         self.map_notes: list[str] = []
         self.extras: dict[str, Any] = {}  # for the sections that not every report has
 
-        self.charts = {"faults": charts.faults({"results": done.results,
-                                                "anomalies": self.anomalies})}
-        if len({answer["copies"] for answer in done.results}) > 1:
-            self.charts["cpu-use"] = charts.cpu_use(done.results)
+        self.charts = {"faults": charts.faults(rows)}
+        if len({answer["copies"] for answer in rows}) > 1:
+            self.charts["cpu-use"] = charts.cpu_use(rows)
 
     def _title(self) -> str:
-        references = self.done.references
+        references = self.plan.references
         if not references:
-            return self.done.source
+            return self.plan.source
         if not references.typed:
             return references.label
         words = (references.name(page) + "w" * write for page, write in references.read())
@@ -100,7 +98,7 @@ class Page:
             f" Thinned: the first {OUTPUT_MAX:,} characters." if len(text) > OUTPUT_MAX else "")
 
     def _faults_caption(self) -> str:
-        answers = self.done.results
+        answers = self.rows
         copies = answers[-1]["copies"]
         words = [f"There are {copies} copies of the program."] if copies > 1 else []
         if any(answer["policy"] == sweep.OPTIMAL for answer in answers):
@@ -117,7 +115,7 @@ class Page:
         """Faults, with the same rows and columns as `compare` has."""
         by_copies = "cpu-use" in self.charts
         rows: dict[str, dict[int, str]] = {}
-        for answer in self.done.results:
+        for answer in self.rows:
             cell = f"{compare.ANOMALY} " * answer["anomaly"] + f"{answer['faults']:,}"
             rows.setdefault(_run_name(answer) if by_copies else answer["policy"], {})[
                 answer["copies" if by_copies else "frames"]] = cell
@@ -130,10 +128,10 @@ class Page:
         environment.filters["number"] = "{:,}".format
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
         script = (TEMPLATES / "report.js").read_text("utf-8")
-        first = self.done.results[0]
+        first = self.rows[0]
         return environment.get_template("report.html").render(
             title=self.title, notes=self.notes, version=VERSION,
-            facts=results.footer(self.done.results, self.done.source).split("\n"),
+            facts=results.footer(self.rows, self.plan.source).split("\n"),
             stepper=self.stepper, stepper_notes=self.stepper_notes, map_notes=self.map_notes,
             charts={name: {"svg": charts_style.inline(one, name), "alternative": one.alternative}
                     for name, one in self.charts.items()},

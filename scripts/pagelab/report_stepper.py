@@ -35,7 +35,7 @@ SOURCES = {"zero": "filled with zeros", "file": "read from its file", "swap": "r
            "copy": "copied, since it was shared"}
 
 
-class Plan(NamedTuple):
+class Choice(NamedTuple):
     unit: str  # "reference" or "fault"
     limit: int  # of those, in each run
     size: int  # the number of frames that is shown first
@@ -49,8 +49,8 @@ def _shortened(experiment: Experiment, words: Path, length: int) -> Experiment:
     return experiment._replace(files={REFERENCES: words}, references=length)
 
 
-def plan(experiments: Sequence[Experiment], focus: int, references: References | None,
-         workdir: Path) -> Plan:
+def choose(experiments: Sequence[Experiment], focus: int, references: References | None,
+           workdir: Path) -> Choice:
     """Chooses the runs to step through: as many sizes near `focus` as the budget allows."""
     policies = len({one.setting("policy") for one in experiments})
     sizes = sorted({int(one.setting("frames")) for one in experiments},
@@ -58,7 +58,7 @@ def plan(experiments: Sequence[Experiment], focus: int, references: References |
     sizes = [size for size in sizes if size <= TABLE_FRAMES_MAX]
     if not references or not sizes:
         limit = min(FAULTS_MAX, FAULTS_IN_ALL // policies)
-        return Plan("fault", limit, focus, [
+        return Choice("fault", limit, focus, [
             one.changed(trace="on", trace_every=1, trace_limit=limit)
             for one in experiments if one.setting("frames") == focus])
 
@@ -71,7 +71,7 @@ def plan(experiments: Sequence[Experiment], focus: int, references: References |
     beginning = workdir / "beginning"
     with open(references.path, "rb") as words:
         beginning.write_bytes(words.read(4 * limit))
-    return Plan("reference", limit, sizes[0], [
+    return Choice("reference", limit, sizes[0], [
         _shortened(one, beginning, limit).changed(steps=limit)
         for one in experiments if one.setting("frames") in sizes])
 
@@ -190,7 +190,7 @@ def _command(args: argparse.Namespace, experiment: Experiment) -> str:
     return shlex.join(words)
 
 
-def data(args: argparse.Namespace, chosen: Plan, outcomes: Sequence[Outcome],
+def data(args: argparse.Namespace, chosen: Choice, outcomes: Sequence[Outcome],
          references: References | None) -> dict[str, Any]:
     strings = Strings()
     runs = [{
@@ -209,7 +209,7 @@ def data(args: argparse.Namespace, chosen: Plan, outcomes: Sequence[Outcome],
     }
 
 
-def notes(args: argparse.Namespace, chosen: Plan, answers: Sequence[Event],
+def notes(args: argparse.Namespace, chosen: Choice, answers: Sequence[Event],
           references: References | None) -> Iterator[str]:
     """What the stepper leaves out."""
     shown = {one.setting("frames") for one in chosen.experiments}

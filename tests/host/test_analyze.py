@@ -39,7 +39,8 @@ def lru_faults(pages, frames):
 
 def test_the_textbook_string(pagelab):
     answer = pagelab.json("analyze", "--steps", "--tlb", 2, S)
-    assert answer["distances"] == [None] * 4 + [3, None, 2, None, 4, 4, 4, 2, 3, 5, 2, 4, 3, 6, 3, 3]
+    assert answer["distances"] == [
+        None, None, None, None, 3, None, 2, None, 4, 4, 4, 2, 3, 5, 2, 4, 3, 6, 3, 3]
     assert answer["histogram"] == {"2": 3, "3": 5, "4": 4, "5": 1, "6": 1}
     assert answer["fault_curve"] == [20, 17, 12, 8, 7, 6]
     assert (answer["schema"], answer["cold_faults"], answer["knee"]) == (1, 6, 4)
@@ -100,12 +101,15 @@ def test_a_longer_trace_against_brute_force(measure):
 
     sizes = [len(set(pages[max(0, end - 50):end])) for end in range(1, len(pages) + 1)]
     measured = answer["working_set"]
-    parts = [sizes[start:start + measured["stride"]] for start in range(0, 4001, measured["stride"])]
+    stride = measured["stride"]
+    parts = [sizes[start:start + stride] for start in range(0, len(sizes), stride)]
     assert measured["sizes"] == [
         {"least": min(part), "most": max(part), "mean": pytest.approx(sum(part) / len(part))}
         for part in parts]
     assert (measured["peak"], measured["mean"]) == (max(sizes), pytest.approx(sum(sizes) / 4001))
-    assert sum(count for _, count in analyze_tool.distance_ranges(answer, 8)) == 4001 - 300
+    bars = analyze_tool.distance_ranges(answer, 8)
+    assert [label for label, _ in bars[:4]] == ["1", "2", "3-4", "5-8"]
+    assert sum(count for _, count in bars) == len(pages) - len(set(pages))
 
 
 def test_a_loop_over_the_most_pages_has_its_knee_where_it_fits(measure):
