@@ -17,7 +17,9 @@ USER_RUNTIME := build/user/crt0.o build/user/libc.a user/user.ld
 STUDENT_CFLAGS := -std=gnu17 -g -O0 -Wall -Werror=implicit-function-declaration -m32 -march=i686 \
 	-fno-pie -fno-stack-protector -fno-asynchronous-unwind-tables -fcf-protection=none \
 	-U_FORTIFY_SOURCE $(USER_INCLUDES) -I.
-# A student's own `format` or `strdup` wins over the library's.
+# A student's own `format` or `write` must neither clash with the library's nor stand in for it.
+# GCC can make every name but main local; with clang the first definition wins.
+STUDENT_CFLAGS += $(if $(LLVM),,-fwhole-program)
 STUDENT_LDFLAGS := $(USER_LDFLAGS) -z muldefs build/user/crt0.o
 
 user_objects = $(patsubst %.c,build/user/obj/%.o,$(1))

@@ -6,7 +6,8 @@
 #define IOPL_AND_IF 0x3200
 #define IF          0x200
 
-#define CHECK_INSTRUCTION(signal, text) CHECK_KILLS(signal, __asm__ volatile(text : : : "memory"))
+#define CHECK_INSTRUCTION(signal, ...)                                                             \
+    CHECK_KILLS(signal, __asm__ volatile(__VA_ARGS__ : : : "memory"))
 
 /* Hides the value from the compiler, which would replace an access through NULL with UD2. */
 static char *address(uintptr_t value)

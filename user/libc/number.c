@@ -124,7 +124,7 @@ double strtod(const char *text, char **end)
         long double scale = power_of_ten((unsigned long long)llabs(exponent));
         value = exponent < 0 ? value / scale : value * scale;
     }
-    return (double)(negative ? -value : value);
+    return (double)(negative && any_digit ? -value : value);
 }
 
 int atoi(const char *text)

@@ -5,6 +5,7 @@
 #include "user/libc/real.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 #define FRACTION_BITS 52
@@ -100,7 +101,7 @@ static void put_decimal(char *text, struct decimal *number, char conversion, int
         put_digits(text, number, 0, places - leading, true);
     } else {
         text = put_digits(text, number, leading, places, style == 'g');
-        format(text, sizeof "e-308", "%c%+03d", isupper(conversion) ? 'E' : 'e', leading);
+        snprintf(text, sizeof "e-308", "%c%+03d", isupper(conversion) ? 'E' : 'e', leading);
     }
 }
 

@@ -8,6 +8,7 @@
 #include "lib/base.h"
 
 #define NUMBER_MAX 80 /* characters of one number */
+#define NOT_SPACE  "^ \t-\r"
 
 struct input {
     FILE *stream; /* or NULL, to read `text` */
@@ -116,8 +117,9 @@ static bool in_set(const char *set, const char *end, int character)
 }
 
 static bool scan_set(struct input *input, const struct field *field, const char *set,
-                     const char *end, bool terminate)
+                     size_t set_size, bool terminate)
 {
+    const char *end = set + set_size;
     char *target = field->target;
     int length = 0;
 
@@ -134,7 +136,6 @@ static bool scan_set(struct input *input, const struct field *field, const char 
 /* Leaves `*pattern` at the last character of the conversion. */
 static bool convert(struct input *input, struct field *field, const char **pattern)
 {
-    static const char word[] = "^ \t-\r", anything[] = "^";
     char conversion = (char)tolower(**pattern);
 
     if (!field->width)
@@ -144,15 +145,15 @@ static bool convert(struct input *input, struct field *field, const char **patte
         return true;
     }
     if (conversion == 'c')
-        return scan_set(input, field, anything, strchr(anything, '\0'), false);
+        return scan_set(input, field, "^", 1, false);
     if (conversion == '[') {
         const char *set = *pattern + 1, *first = set + (*set == '^');
         *pattern = *first ? strchr(first + 1, ']') : NULL;
-        return *pattern && scan_set(input, field, set, *pattern, true);
+        return *pattern && scan_set(input, field, set, (size_t)(*pattern - set), true);
     }
     skip_space(input);
     if (conversion == 's')
-        return scan_set(input, field, word, strchr(word, '\0'), true);
+        return scan_set(input, field, NOT_SPACE, sizeof NOT_SPACE - 1, true);
     return conversion && strchr("diuoxpefg", conversion) && scan_number(input, field, conversion);
 }
 
@@ -203,15 +204,15 @@ static int scan(struct input input, const char *pattern, va_list *arguments)
 
 int scanf(const char *pattern, ...)
 {
-    RETURN_SCAN_OF(.stream = stdin);
+    RETURN_SCAN_OF(stdin, "", 0);
 }
 
 int fscanf(FILE *stream, const char *pattern, ...)
 {
-    RETURN_SCAN_OF(.stream = stream);
+    RETURN_SCAN_OF(stream, "", 0);
 }
 
 int sscanf(const char *text, const char *pattern, ...)
 {
-    RETURN_SCAN_OF(.text = text);
+    RETURN_SCAN_OF(NULL, text, 0);
 }

@@ -1,0 +1,50 @@
+"""The C library, as a student's file meets it."""
+
+import signal
+import subprocess
+
+import guests
+import pytest
+
+from pagelab import paths
+
+
+def run_source(pagelab, tmp_path, body, status=0):
+    headers = "".join(f"#include <{name}.h>\n" for name in ("assert", "stdio", "stdlib", "unistd"))
+    (tmp_path / "mine.c").write_text(f"{headers}int main(void)\n{{\n{body}\n}}\n")
+    return pagelab.json("run", tmp_path / "mine.c", status=status)["output"]
+
+
+def test_prints_what_the_hosts_library_prints(pagelab, tmp_path):
+    source = guests.SOURCES / "hosted" / "library.c"
+    subprocess.run(["cc", source, "-o", tmp_path / "host", "-lm"], check=True)
+    host = subprocess.run([tmp_path / "host"], cwd=tmp_path, input="", capture_output=True,
+                          text=True, check=True)
+    ours = pagelab("run", "--quiet", source)
+    assert ours.stdout.splitlines() == host.stdout.splitlines()
+    assert ours.stderr == ""
+
+
+def test_output_is_neither_doubled_by_fork_nor_lost_in_a_crash(pagelab, tmp_path):
+    body = 'printf("once"); if (fork() == 0) exit(0); printf(" here"); *(volatile int *)8 = 0;'
+    assert run_source(pagelab, tmp_path, body, 128 + signal.SIGSEGV) == "once here"
+
+
+def test_a_double_free_is_caught(pagelab, tmp_path):
+    body = "void *block = malloc(1), *same = block; free(block); free(same);"
+    assert "freed already" in run_source(pagelab, tmp_path, body, 128 + signal.SIGABRT)
+
+
+def test_perror_and_assert_say_what_happened(pagelab, tmp_path):
+    body = 'if (!fopen("none", "r")) perror("none"); assert(getpid() < 0);'
+    first, second = run_source(pagelab, tmp_path, body, 128 + signal.SIGABRT).splitlines()
+    assert first == "none: No such file or directory"
+    assert second.endswith("mine.c:7: assertion failed: getpid() < 0")
+
+
+def test_a_programs_own_names_do_not_replace_the_librarys(pagelab, tmp_path):
+    if "clang" in paths.TOOLCHAIN.read_text():
+        pytest.skip("only GCC can keep a file's names to itself")
+    (tmp_path / "names.c").write_text(
+        '#include <stdio.h>\nint write = 7;\nint main(void) { printf("%d", write); }\n')
+    assert pagelab.json("run", tmp_path / "names.c")["output"] == "7"
