@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ def _lines(results: Sequence[Result], across: str,
     lines: dict[str, list[Result]] = {}
     for result in results:
         lines.setdefault(name(result), []).append(result)
-    return {label: sorted(line, key=lambda result: result[across])
+    return {label: sorted(line, key=itemgetter(across))
             for label, line in lines.items()}
 
 

@@ -75,6 +75,8 @@ def count_axis(axes: Axes, label: str, values: Sequence[int]) -> None:
     if min(values) > 0 and max(values) > 30 * min(values):
         axes.set_yscale("log")
         axes.set_ylabel(f"{label} (log scale)")
+        steps = (1, 2, 5) if max(values) < 1000 * min(values) else (1,)
+        axes.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
         axes.yaxis.set_major_formatter(ticker.FuncFormatter(_plain_number))
         axes.yaxis.set_minor_formatter(ticker.NullFormatter())
     else:
@@ -98,11 +100,11 @@ def size_axis(axes: Axes, label: str, sizes: Sequence[int]) -> None:
 
 
 def line_style(index: int, points: int) -> dict[str, Any]:
-    """Colour, marker and dashes all tell lines apart. Hollow markers show lines that coincide."""
+    """Colour, marker and dashes all tell lines apart. Gaps and hollows show lines that coincide."""
     colours = PALETTE[:-1]  # yellow is too faint for a line
     return {
         "color": colours[index % len(colours)], "marker": "os^DvPX"[index % 7],
-        "linestyle": ("-", "--", "-.", ":")[index // len(colours) % 4], "linewidth": 1.8,
+        "linestyle": ("-", "--", "-.", ":", (0, (7, 3)))[index % 5], "linewidth": 1.8,
         "markerfacecolor": "none", "markersize": 6.5, "markevery": 1 + points // 24,
     }
 

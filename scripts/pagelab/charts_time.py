@@ -41,7 +41,7 @@ def _density(references: References, rank: Any) -> Any:
                                     (column + 1) * len(words) // columns] >> 1], minlength=rows)
         for column in range(columns)]).T
     darkness = 0.4 + 0.6 * numpy.log1p(counts) / numpy.log1p(counts.max())
-    return numpy.where(counts > 0, darkness, 0)
+    return numpy.where(counts > 0, darkness, numpy.nan)
 
 
 def _label_pages(axes: Axes, references: References, order: Sequence[int]) -> None:
@@ -73,10 +73,10 @@ def page_map(references: References, overlays: Mapping[str, Faults]) -> Chart:
             axes.grid(axis="y")
         else:
             axes.imshow(density, cmap="Blues", vmin=0, vmax=1.1, origin="lower", aspect="auto",
-                        alpha=(density > 0) * 1.0, interpolation="none",
+                        interpolation="none",
                         extent=(0.5, references.count + 0.5, -0.5, references.pages - 0.5))
             axes.scatter([], [], marker="s", color=style.SKY, label="references")
-            axes.scatter(times, rows, s=5, color=style.VERMILION, linewidths=0, rasterized=True)
+            axes.scatter(times, rows, s=3.5, color=style.VERMILION, linewidths=0, rasterized=True)
             axes.scatter([], [], s=14, color=style.VERMILION, label="fault")
         axes.set_title(title)
         axes.set_ylim(-0.5 - margin, references.pages - 0.5 + margin)

@@ -116,7 +116,8 @@ class Reporter:
 
     def add_locality(self, references: References,
                      replays: Sequence[tuple[Experiment, Outcome]]) -> None:
-        strides = [math.ceil(outcome.result["faults"] / FAULTS_DRAWN) for _, outcome in replays]
+        # An odd stride does not keep step with a loop over a power of two of pages.
+        strides = [math.ceil(outcome.result["faults"] / FAULTS_DRAWN) | 1 for _, outcome in replays]
         traced = self.run(one.changed(trace="on", trace_every=stride)
                           for (one, _), stride in zip(replays, strides))
         window = self.args.window or usual_window(references.count)

@@ -108,7 +108,7 @@ class Page:
                   f"{before['faults']:,} with {before['frames']:,}."
                   for before, after in found[:ANOMALIES_NAMED]]
         if found:
-            words.append(f"The table marks each anomaly with {compare.ANOMALY}.")
+            words.append(f"In the table, “{compare.ANOMALY}” marks an anomaly.")
         return " ".join(words)
 
     def _table(self) -> list[list[str]]:
@@ -119,7 +119,8 @@ class Page:
             cell = f"{compare.ANOMALY} " * answer["anomaly"] + f"{answer['faults']:,}"
             rows.setdefault(_run_name(answer) if by_copies else answer["policy"], {})[
                 answer["copies" if by_copies else "frames"]] = cell
-        heading = ["copies" if by_copies else "frames", *map(str, next(iter(rows.values())))]
+        heading = ["copies" if by_copies else "frames",
+                   *(f"{key:,}" for key in next(iter(rows.values())))]
         return [heading, *([label, *row.values()] for label, row in rows.items())]
 
     def render(self) -> str:

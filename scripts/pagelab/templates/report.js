@@ -66,7 +66,7 @@ function framesAfter(run, steps) {
 
 function drawFrames(list, run, steps) {
   const step = steps.at(-1), detailed = data.unit === "reference";
-  const bit = (name, value) => element("span", value === "1" ? "bit set" : "bit", name + value);
+  const bit = (name, value) => element("span", value === "1" ? "bit set" : "bit", `${name}=${value}`);
 
   list.className = !detailed ? "frames plain" : run.frames > HISTORY_ROWS_MAX ? "frames many" : "frames";
   list.replaceChildren(...(step.frames ?? framesAfter(run, steps)).map((page, frame) => {
