@@ -22,10 +22,18 @@ struct votes {
     unsigned long_rw, long_lackey; /* those that could not as well be two pages */
 };
 
+static bool is_run_of(struct text text, int (*belongs)(int))
+{
+    for (const char *at = text.start; at < text.end; at++)
+        if (!belongs((uint8_t)*at))
+            return false;
+    return true;
+}
+
 static bool is_long(const struct access *access)
 {
     return length_of(access->digits) >= ADDRESS_DIGITS || access->has_third ||
-           (length_of(access->digits) > 2 && tolower((uint8_t)access->digits.start[1]) == 'x');
+           (length_of(access->digits) > 2 && !is_run_of(access->digits, isdigit));
 }
 
 static struct votes count_votes(void)
@@ -60,16 +68,9 @@ struct shape {
     unsigned prefixed;                    /* tokens like R1 and W2 */
     unsigned long_numbers;                /* RUN_DIGITS or more */
     unsigned thousands, plain_commas;     /* commas as in 16,916, and other commas */
-    unsigned spaces;                      /* between two digits */
+    unsigned padded;                      /* commas as in 2,048 */
+    unsigned spaces;                      /* between two tokens */
 };
-
-static bool is_run_of(struct text text, int (*belongs)(int))
-{
-    for (const char *at = text.start; at < text.end; at++)
-        if (!belongs((uint8_t)*at))
-            return false;
-    return true;
-}
 
 static void measure_gap(struct shape *shape, struct text before, struct text after)
 {
@@ -79,6 +80,7 @@ static void measure_gap(struct shape *shape, struct text before, struct text aft
         shape->thousands++;
     else if (*before.end == ',')
         shape->plain_commas++;
+    shape->padded += *before.end == ',' && *after.start == '0' && length_of(after) == 3;
     shape->spaces += after.start - before.end > 1 || is_blank(*before.end);
 }
 
@@ -164,6 +166,23 @@ static void refuse_run_together(const struct shape *shape)
         reply_note("'%s' was read as one page; --format digits reads two", reply_excerpt(first));
 }
 
+/* "1. 7 0 1 2" and "(a) 7 0 1 2", but not "7. 0. 1. 2." */
+static void refuse_item_number(const struct shape *shape)
+{
+    struct text rest = {shape->first.text.end, shape->first_line.text.end};
+    struct token second;
+
+    if (length_of(rest) < 2 || (*rest.start != '.' && *rest.start != ')') ||
+        !is_blank(rest.start[1]))
+        return;
+    char mark = *rest.start;
+    if (token_next(&rest, &second) && second.kind == TOKEN_PAGE && *second.text.end != mark)
+        reply_refuse(shape->first_line.number,
+                     "'%s' could number the exercise or be its first page: remove it, or give "
+                     "--format pages",
+                     reply_excerpt(shape->first.text));
+}
+
 static void refuse_other_readings(bool typed, bool has_page_size)
 {
     struct shape shape = measure_shape();
@@ -172,7 +191,8 @@ static void refuse_other_readings(bool typed, bool has_page_size)
 
     const char *example = reply_excerpt(shape.first_line.text);
     if (shape.thousands && !shape.plain_commas && (shape.spaces || shape.lines > 1) &&
-        shape.thousands * 3 >= shape.tokens && (has_page_size || shape.lines_with[2] > 0))
+        shape.thousands * 3 >= shape.tokens &&
+        (has_page_size || shape.padded || shape.lines_with[2] > 0))
         reply_refuse(shape.first_line.number,
                      "'%s': the commas could mark thousands or part two columns: remove them, or "
                      "give --format pages if they part references",
@@ -182,6 +202,7 @@ static void refuse_other_readings(bool typed, bool has_page_size)
                      "'%s' is ambiguous: put r and w after the page, as in 1r 2w, or give "
                      "--format pages if R1 and W1 are different pages",
                      example);
+    refuse_item_number(&shape);
     if (!typed)
         refuse_table(&shape);
     if (!has_page_size)

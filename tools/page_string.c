@@ -36,7 +36,8 @@ static const char *expectation(const struct reader *reader, const struct token *
     if (token->kind == TOKEN_COLON)
         return "a page; only one label can be skipped, before the first reference";
     if (token->kind == TOKEN_WORD)
-        return "a page such as 7, a, P1 or 7w (if each letter is a page, give --format digits)";
+        return "a page such as 7, a, P1 or 7w; end a label with a colon, or give --format "
+               "digits if each letter is a page";
     return "a page such as 7, a, P1 or 7w";
 }
 

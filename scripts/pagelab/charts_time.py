@@ -128,7 +128,7 @@ def frame_owners(samples: Sequence[Mapping[str, Any]], names: Mapping[int, str],
     """Who holds the frames, from `sample` events."""
     held = [{owner["pid"]: owner["frames"] for owner in sample["owners"]} for sample in samples]
     pids = sorted({pid for owners in held for pid, count in owners.items() if count})
-    layers = {style.literal(f"{names.get(pid, 'process')} (pid {pid})"):
+    layers = {style.literal(f"pid {pid} {names.get(pid, '')}"):
               [owners.get(pid, 0) for owners in held] for pid in pids[:OWNERS_MAX]}
     if pids[OWNERS_MAX:]:
         layers["others"] = [sum(owners.get(pid, 0) for pid in pids[OWNERS_MAX:]) for owners in held]

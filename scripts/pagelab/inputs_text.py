@@ -72,7 +72,7 @@ def _ascii_kin(character: str) -> str:
         for word, kin in (
             ("ARROW", "->"), ("HARPOON", "->"), ("ELLIPSIS", "..."), ("DOT LEADER", "..."),
             ("COMMA", ","), ("SEMICOLON", ";"), ("COLON", ":"), ("FULL STOP", ". "),
-            ("BULLET", " "), ("KATAKANA MIDDLE DOT", ","),
+            ("BULLET", " "), ("MIDDLE DOT", ","),
         ):
             if word in name:
                 return kin
