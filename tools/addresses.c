@@ -108,19 +108,29 @@ static bool only_decimal_digits(struct text digits)
            digits.start == digits.end;
 }
 
+/* Whether or not its address can be read. */
+static bool is_meant_as_rw(struct text line)
+{
+    struct token token;
+    if (token_count(line) != 2)
+        return false;
+    while (token_next(&line, &token))
+        if (token_is_access(&token))
+            return true;
+    return false;
+}
+
 void addresses_read_rw(uint64_t page_size)
 {
     struct line line;
     struct access access;
-    struct token token;
     bool could_be_decimal = true;
 
-    for (bool more = preamble_skip(&line, false); more; more = lines_next(&line)) {
-        struct text rest = line.text;
+    for (bool more = preamble_skip(&line, is_meant_as_rw); more; more = lines_next(&line)) {
         if (addresses_parse_rw(line.text, &access)) {
             numbering_add(access.address / page_size, true, access.write, line.number);
             could_be_decimal = could_be_decimal && only_decimal_digits(access.digits);
-        } else if (token_next(&rest, &token)) {
+        } else if (token_count(line.text) > 0) {
             reply_cannot_read(line.number, line.text, "a hexadecimal address and R or W");
         }
     }

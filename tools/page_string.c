@@ -126,12 +126,18 @@ static void note_odd_names(const struct reader *reader)
         reply_note("capital and small letters were read as different pages");
 }
 
+static bool is_one_word(struct text line)
+{
+    return token_count(line) == 1;
+}
+
 static void read_lines(struct reader *reader)
 {
     struct line line;
     struct token token;
 
-    for (bool more = preamble_skip(&line, reader->digits); more; more = lines_next(&line)) {
+    for (bool more = preamble_skip(&line, reader->digits ? is_one_word : NULL); more;
+         more = lines_next(&line)) {
         reader->line = line.number;
         while (token_next(&line.text, &token))
             take_token(reader, &token);

@@ -6,29 +6,20 @@
 
 #define TITLES_MAX 10 /* more prose than this is no trace */
 
-static unsigned count_tokens(struct text text)
-{
-    struct token token;
-    unsigned count = 0;
-    while (count < 2 && token_next(&text, &token))
-        count++;
-    return count; /* 2 stands for any more */
-}
-
 /* Takes the label off `line`, and says whether the rest holds references. */
-static bool holds_references(struct line *line, bool run_together)
+static bool holds_references(struct line *line, claim_function *claims)
 {
     line->text = token_after_label(line->text);
-    unsigned tokens = count_tokens(line->text);
-    return tokens > 0 && ((run_together && tokens == 1) || !token_is_title(line->text));
+    return token_count(line->text) > 0 &&
+           ((claims && claims(line->text)) || !token_is_title(line->text));
 }
 
-static bool find_references(struct line *line, bool run_together)
+static bool find_references(struct line *line, claim_function *claims)
 {
     unsigned titles = 0;
     while (titles <= TITLES_MAX && lines_next(line)) {
-        titles += count_tokens(line->text) > 0;
-        if (holds_references(line, run_together))
+        titles += token_count(line->text) > 0;
+        if (holds_references(line, claims))
             return true;
     }
     return false;
@@ -36,24 +27,24 @@ static bool find_references(struct line *line, bool run_together)
 
 bool preamble_pass(struct line *line)
 {
-    return find_references(line, false);
+    return find_references(line, NULL);
 }
 
 static bool more_follows(void)
 {
     struct line line;
     while (lines_next(&line))
-        if (count_tokens(line.text) > 0)
+        if (token_count(line.text) > 0)
             return true;
     return false;
 }
 
-bool preamble_skip(struct line *line, bool run_together)
+bool preamble_skip(struct line *line, claim_function *claims)
 {
     struct line first;
     lines_sample();
-    bool found = find_references(&first, run_together);
-    bool lone_value = found && !run_together && count_tokens(first.text) == 1 && more_follows();
+    bool found = find_references(&first, claims);
+    bool lone_value = found && !claims && token_count(first.text) == 1 && more_follows();
 
     lines_sample();
     if (!found) {
@@ -62,7 +53,7 @@ bool preamble_skip(struct line *line, bool run_together)
         return lines_next(line);
     }
     while (lines_next(line) && line->number < first.number)
-        if (count_tokens(line->text) > 0)
+        if (token_count(line->text) > 0)
             reply_note("skipped the title on line %" PRIu64 ": '%s'", line->number,
                        reply_excerpt(line->text));
 

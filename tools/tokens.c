@@ -135,6 +135,15 @@ bool token_next(struct text *rest, struct token *token)
     return token->kind != TOKEN_END;
 }
 
+size_t token_count(struct text text)
+{
+    struct token token;
+    size_t count = 0;
+    while (token_next(&text, &token))
+        count++;
+    return count;
+}
+
 bool token_is_access(const struct token *token)
 {
     int first = tolower((uint8_t)*token->text.start);

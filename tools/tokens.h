@@ -30,6 +30,8 @@ struct token {
 /* Takes the next token off the front of `rest`, and says whether there was one. */
 bool token_next(struct text *rest, struct token *token);
 
+size_t token_count(struct text text);
+
 /* Whether this is a lone r or w, in either case. */
 bool token_is_access(const struct token *token);
 

@@ -125,6 +125,7 @@ def test_what_was_skipped_or_assumed_is_said(read, text, note):
     ("7² 1", "'7²'"), ("1 € 2", "'€'"), ("7* 1", "'7*'"), ("1 " + "9" * 30, "cannot read '999"),
     ("1000 R\r\n\r\n0x4g00 R\r\n",
      ":3: cannot read '0x4g00 R': expected a hexadecimal address and R or W"),
+    ("ff4g00 R\n1000 R\n", ":1: cannot read 'ff4g00 R'"),
     ("0x4g00 R\r1000 R\r", ":1: cannot read '0x4g00 R'"),
     ("1000 R\n1ffffffffffffffff R", ":2: cannot read"),
     ("I  00001000,1\n L 0000z000,8\n", ":2: cannot read 'L 0000z000,8'"),
