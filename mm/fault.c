@@ -1,0 +1,241 @@
+#include "mm/fault.h"
+
+#include "lib/page_ops.h"
+#include "mm/audit.h"
+#include "mm/debug.h"
+#include "mm/hold.h"
+#include "mm/lock.h"
+#include "mm/oom.h"
+#include "mm/pagetable.h"
+#include "mm/pool.h"
+#include "mm/remedy/daemon.h"
+#include "mm/remedy/pff.h"
+#include "mm/remedy/prepage.h"
+#include "mm/trace.h"
+#include "mm/track.h"
+
+/* Read-only text uses the file's own pages, which is how processes come to share it. */
+static bool uses_page_of_file(const struct region *region, vaddr_t address)
+{
+    if (region->shared)
+        return true;
+    return region->file && !(region->protection & PROT_WRITE) &&
+           (region->zeros_from == WHOLE_FILE ||
+            region_file_index(region, address) < region->zeros_from / PAGE_SIZE);
+}
+
+/* Makes the unused PTE lead to a page: the file's own, or a new private one. */
+static enum fault_result first_touch(struct fault *fault)
+{
+    struct region *region = fault->region;
+    uint32_t index = region_file_index(region, fault->address);
+
+    if (region->file && region->zeros_from == WHOLE_FILE && index >= file_page_count(region->file))
+        return FAULT_PAST_END;
+
+    struct page *page = uses_page_of_file(region, fault->address)
+                            ? file_find_or_create_page(region->file, index, region->kind)
+                            : page_create(region->kind);
+    if (!page)
+        return FAULT_NO_MEMORY;
+    if (mapping_create(page, fault->space, ROUND_DOWN(fault->address, PAGE_SIZE), fault->pte))
+        return FAULT_DONE;
+    pool_release(page);
+    return FAULT_NO_MEMORY;
+}
+
+static enum fault_result find_page(struct fault *fault)
+{
+    fault->pte = pagetable_find_or_create(fault->space->directory, fault->address);
+    if (!fault->pte)
+        return FAULT_NO_MEMORY;
+
+    enum fault_result result = *fault->pte ? FAULT_DONE : first_touch(fault);
+    fault->page = page_behind(*fault->pte);
+    return result;
+}
+
+/* Another process can cut a page out of a file, and so out of our table, while we sleep. */
+static bool still_mapped(const struct fault *fault)
+{
+    return page_behind(*fault->pte) == fault->page;
+}
+
+/* Counts the fault and gets a frame for `page`. Locked memory is outside the pool and its counts.
+ */
+static struct frame *get_frame(struct fault *fault, struct page *page, enum page_source source)
+{
+    if (fault->region->locked)
+        return frame_alloc_locked();
+    trace_count_fault(fault, page, source);
+    if (settings.allocation == ALLOCATION_PFF)
+        pff_note_fault(fault->space);
+    debug_note_fault(fault);
+    return frame_get(fault->space, page, &fault->eviction);
+}
+
+static void hand_to_policy(struct fault *fault)
+{
+    fault->loaded = fault->page->loaded_before = true;
+    if (frame_is_locked(fault->page->frame))
+        return;
+    pool_charge(fault->page, fault->space->policy);
+    hold_page(fault->space, fault->page, true);
+    trace_report_fault(fault);
+}
+
+static bool fill_frame(struct fault *fault)
+{
+    struct page *page = fault->page;
+
+    /* Reading from swap may sleep. A second fault on the page meanwhile will wait for this one. */
+    page->in_transit = true;
+    bool filled = settings.prepage && page->slot != NO_SLOT
+                      ? prepage_read_with_neighbours(fault)
+                      : backing_read(page, fault->region, fault->address);
+    page->in_transit = false;
+    thread_wake_all(&pool.changed);
+    return filled;
+}
+
+static enum fault_result load_page(struct fault *fault)
+{
+    struct page *page = fault->page;
+    struct frame *frame =
+        get_frame(fault, page, backing_source(page, fault->region, fault->address));
+
+    if (!frame)
+        return FAULT_NO_MEMORY;
+    if (page->frame || !still_mapped(fault)) { /* someone got there while we waited for a frame */
+        frame_release(frame);
+        return FAULT_RETRY;
+    }
+    page_attach_frame(page, frame);
+    if (!fill_frame(fault)) {
+        frame_release(page_detach_frame(page));
+        return FAULT_IO_ERROR;
+    }
+    hand_to_policy(fault);
+    return still_mapped(fault) ? FAULT_DONE : FAULT_RETRY;
+}
+
+/* The page is in memory already: shared, watched, prepaged, write-protected or on standby. */
+static enum fault_result use_resident_page(struct fault *fault)
+{
+    struct page *page = fault->page;
+
+    if (page->in_transit || (page->writing && fault->region->locked)) {
+        thread_sleep(&pool.changed);
+        return FAULT_RETRY;
+    }
+    if (frame_on_standby(page->frame)) {
+        daemon_reclaim(page, fault->space);
+        fault->loaded = true;
+    }
+    if (page->prepaged)
+        prepage_note_use(page);
+    if (fault->region->locked)
+        return lock_page(page) ? FAULT_DONE : FAULT_NO_MEMORY;
+    if (page_in_pool(page)) {
+        if (pool.local && page->policy.policy == pool.policy)
+            pool_charge(page, fault->space->policy); /* somebody maps it again */
+        hold_page(fault->space, page, false);
+        stats.soft_faults += !pool.tracking;
+    }
+    return FAULT_DONE;
+}
+
+/* Whether a write to the page would be seen by someone who must not see it. */
+static bool needs_copy(const struct region *region, const struct page *page)
+{
+    return !region->shared && (page->file || page->mappings->next);
+}
+
+/* Gives the process a private copy of the page, and leaves the original to the others. */
+static enum fault_result copy_on_write(struct fault *fault)
+{
+    struct page *original = fault->page;
+    struct page *copy = page_create(fault->region->kind);
+    struct frame *frame = copy ? get_frame(fault, copy, FROM_COPY) : NULL;
+
+    /* If we slept, we may have lost our hold, and the original its frame. */
+    if (!frame || !original->frame || original->in_transit || !still_mapped(fault)) {
+        if (frame)
+            frame_release(frame);
+        if (copy)
+            pool_release(copy);
+        return frame ? FAULT_RETRY : FAULT_NO_MEMORY;
+    }
+    page_copy(frame->memory, original->frame->memory);
+    page_attach_frame(copy, frame);
+    copy->dirty = true; /* these bytes are nowhere else */
+    mapping_move(mapping_behind(fault->pte), copy);
+    hold_release_page(fault->space, original);
+    pool_note_departure(original, fault->space);
+
+    fault->page = copy;
+    hand_to_policy(fault);
+    return FAULT_DONE;
+}
+
+static void map_page(struct fault *fault)
+{
+    struct mapping *mapping = mapping_behind(fault->pte);
+    struct region *region = fault->region;
+
+    /* A page that needs copying is mapped read-only, so that the first write comes back here. */
+    mapping->locked = region->locked;
+    mapping_show(mapping, region_allows(region, true) && !needs_copy(region, fault->page));
+    if (pool.tracking && page_in_pool(fault->page))
+        track_reference(fault);
+}
+
+static enum fault_result resolve_fault(struct fault *fault)
+{
+    /* 1. Find the region, and check the access. */
+    fault->region = region_find_or_grow(fault->space, fault->address);
+    if (!fault->region)
+        return FAULT_BAD_ADDRESS;
+    if (!region_allows(fault->region, fault->write))
+        return FAULT_PROTECTION;
+    if (fault->region->ops)
+        return fault->region->ops->fault(fault);
+
+    /* 2. Find the page. On first touch, that makes it. */
+    enum fault_result result = find_page(fault);
+    if (result != FAULT_DONE)
+        return result;
+    struct page *page = fault->page;
+    pool_pin(page);
+
+    /* 3. Get a frame, evicting if none is free, and fill it. */
+    result = page->frame ? use_resident_page(fault) : load_page(fault);
+    if (result == FAULT_DONE && fault->write && needs_copy(fault->region, page))
+        result = copy_on_write(fault);
+
+    /* 4. Map it. Returning from the trap restarts the instruction. */
+    if (result == FAULT_DONE)
+        map_page(fault);
+    pool_unpin(page);
+    return result;
+}
+
+enum fault_result fault_handle(struct fault *fault, struct space *space, vaddr_t address,
+                               bool write)
+{
+    fault->space = space;
+    fault->address = address;
+    fault->write = write;
+    fault->loaded = false;
+    fault->number = 0;
+
+    enum fault_result result = resolve_fault(fault);
+    if (result == FAULT_NO_MEMORY) {
+        if (!space->thread->killed)
+            oom_make_room(space, "the kernel is out of memory");
+        result = FAULT_RETRY;
+    }
+    if (settings.check)
+        audit_everything();
+    return result;
+}

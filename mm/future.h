@@ -1,0 +1,17 @@
+/* What OPT is told: the string of a replay, or the recording of a program's first run. */
+#pragma once
+
+#include "boot/layout.h"
+
+enum future_state { FUTURE_NONE, FUTURE_FOLLOWED, FUTURE_DIVERGED, FUTURE_FORKED };
+
+extern enum future_state future_state;
+
+/* The run will make these references, whose page 0 is at `base`. False: no memory. */
+bool future_begin(const uint32_t *references, uint32_t count, vaddr_t base);
+
+/* The run has made its next reference. */
+void future_advance(vaddr_t address);
+
+/* Leaves future_state to say how it went. */
+void future_end(void);

@@ -1,0 +1,106 @@
+/*
+ * A page, and the PTEs that map it. A page keeps one struct page for life, resident or not.
+ *
+ *    PTE <--- mapping <--- mapping <--- page <---> frame     while resident
+ *               |            |            |------> slot      once written to swap
+ *             space        space          '------> file      if it is a file's own page
+ *
+ * A page with neither slot nor file can be made again from its region: it is still all zeros,
+ * or an untouched copy of part of a file.
+ */
+#pragma once
+
+#include "mm/frame.h"
+#include "mm/space.h"
+#include "mm/swap.h"
+
+struct file;
+
+/* The reverse map: one for each PTE that leads to the page, present or not. */
+struct mapping {
+    struct page *page;
+    struct mapping *next; /* of the same page */
+    struct space *space;
+    struct list link; /* in space->mappings */
+    vaddr_t address;
+    pte_t *pte;
+    uint32_t last_use; /* space->demand.clock when its A bit was last found set; 0 for never */
+    bool locked;
+};
+
+struct page {
+    struct policy_page policy;
+    struct frame *frame; /* or NULL */
+    slot_t slot;         /* or NO_SLOT */
+    struct file *file;   /* NULL for a private page */
+    uint32_t index;      /* within the file */
+    struct mapping *mappings;
+    struct list link; /* in all_pages */
+
+    uint16_t holds; /* instructions that need it: it may not be evicted */
+    uint16_t pins;  /* sleepers that will come back to it: it may not be freed */
+    uint8_t kind;   /* enum region_kind, for the counts */
+
+    /* A and D bits collected from the PTEs. The page's R is this or any PTE's A; likewise M. */
+    bool referenced, dirty;
+
+    bool in_transit; /* being read into its frame, or written out of it: faults must wait */
+    bool writing;    /* being cleaned, while it stays in use */
+    bool loaded_before;
+    bool prepaged; /* and not touched since */
+};
+
+extern struct list all_pages;
+
+#define for_each_mapping(item, page)                                                               \
+    for (struct mapping *item = (page)->mappings; item; item = item->next)
+
+static inline struct page *page_from_policy(struct policy_page *page)
+{
+    return CONTAINER_OF(page, struct page, policy);
+}
+
+/* Whether a policy has charge of it: it is resident, and not locked, in transit or on standby. */
+static inline bool page_in_pool(const struct page *page)
+{
+    return page->policy.frame != NO_FRAME;
+}
+
+/* The process in whose counts an eviction or a write-back goes, or NULL. */
+static inline struct space *page_owner(const struct page *page)
+{
+    return page->mappings ? page->mappings->space : NULL;
+}
+
+void page_init(void);
+void page_trim_caches(void);
+
+struct page *page_create(enum region_kind kind); /* NULL when memory is gone */
+void page_destroy(struct page *page);
+
+/* The page to which a PTE leads, or NULL; and the mapping of a PTE that is in use. */
+struct page *page_behind(pte_t pte);
+struct mapping *mapping_behind(const pte_t *pte);
+
+void page_attach_frame(struct page *page, struct frame *frame);
+struct frame *page_detach_frame(struct page *page); /* no PTE may be present */
+
+/* Makes every PTE of the page not present. After that, page->dirty is all of M. */
+void page_hide(struct page *page);
+
+/* Clears M in every mapping. */
+void page_clear_dirty(struct page *page);
+
+/* Makes the unused `pte` lead to `page`, not present. NULL when memory is gone. */
+struct mapping *mapping_create(struct page *page, struct space *space, vaddr_t address, pte_t *pte);
+void mapping_destroy(struct mapping *mapping);
+
+/* Turns the mapping, made not present, to another page. */
+void mapping_move(struct mapping *mapping, struct page *page);
+
+/* Makes the PTE present. The page must be resident. */
+void mapping_show(struct mapping *mapping, bool writable);
+void mapping_hide(struct mapping *mapping);
+
+/* Moves the PTE's A bit into the page and mapping->last_use, leaving R as it was. */
+void mapping_collect_accessed(struct mapping *mapping);

@@ -1,0 +1,25 @@
+/*
+ * Local replacement. Each process has a share of the frames and an instance of the policy to
+ * itself, and replaces its own pages once its share is full. A shared page is charged to the
+ * process that faulted it in; a page that nobody maps, to the system's instance.
+ *
+ * The shares follow `allocation`: equal (also what scope=local alone means), proportional to the
+ * size of the address space, by priority (nice), or by measured demand: working-set or pff.
+ */
+#pragma once
+
+#include "mm/space.h"
+
+/* Gives the space its instance, or the system's when replacement is global. False: no memory. */
+bool allocation_join(struct space *space);
+void allocation_leave(struct space *space);
+
+/* Whether the process must replace one of its own pages even though frames are free. */
+bool allocation_share_is_full(struct space *space);
+
+/* The instance that must give up a frame for `space` (NULL: for the daemon), or NULL if none can.
+ */
+struct policy *allocation_choose_donor(struct space *space);
+
+/* The frames that the process has been measured to need. */
+uint32_t allocation_demand(const struct space *space);

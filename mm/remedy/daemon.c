@@ -1,0 +1,116 @@
+#include "mm/remedy/daemon.h"
+
+#include "mm/disk.h"
+#include "mm/evict.h"
+#include "mm/instance.h"
+#include "mm/pagetable.h"
+#include "mm/pool.h"
+#include "mm/remedy/allocation.h"
+
+#define CLEANING_REACH 256 /* frames looked at in one search for a page to clean */
+
+static struct thread daemon_thread;
+
+void daemon_reclaim(struct page *page, struct space *space)
+{
+    frame_leave_standby(page->frame);
+    pool_charge(page, space->policy);
+    stats.reclaims++;
+}
+
+static uint32_t free_target(void)
+{
+    return settings.free_high ? settings.free_high : MIN(2 * settings.free_low, pool.size - 1);
+}
+
+/* The frame that the policy will look at next. For one with no hand: the one after its last victim.
+ */
+static uint32_t back_hand(struct policy *policy)
+{
+    uint32_t hand = policy->type->hand ? policy->type->hand(policy) : NO_FRAME;
+
+    return hand < pool.size ? hand : pool.after_last_victim % pool.size;
+}
+
+/*
+ * The two-handed clock. The front hand clears R, `handspread` frames ahead of the policy's, so a
+ * page survives only if it is used in the time between the two, not in a whole turn of the clock.
+ */
+static void advance_front_hand(struct policy *policy)
+{
+    uint32_t target = (back_hand(policy) + settings.handspread) % pool.size;
+
+    for (pool.front_hand %= pool.size; pool.front_hand != target;
+         pool.front_hand = (pool.front_hand + 1) % pool.size) {
+        struct policy_page *page = pool.loaded[pool.front_hand];
+        if (page && page->policy == policy)
+            page_clear_referenced(page);
+    }
+}
+
+/* Puts one more frame on standby. May sleep. False: there is none to be had now. */
+static bool free_one_frame(void)
+{
+    struct policy *policy = pool.local ? allocation_choose_donor(NULL) : pool.policy;
+
+    if (!policy || !instance_has_evictable(policy))
+        return false;
+    if (settings.handspread)
+        advance_front_hand(policy);
+
+    struct policy_page *victim = instance_victim(policy, NULL);
+    if (!victim)
+        return false;
+
+    struct page *page = page_from_policy(victim);
+    pool.after_last_victim = victim->frame + 1;
+    pool_pin(page);
+    bool freed = evict_prepare(page);
+    if (freed)
+        frame_enter_standby(page->frame);
+    pool_unpin(page);
+    return freed;
+}
+
+/* Starts to write one dirty page that is not in use, so that evicting it later will be quick. */
+static void clean_one_page(void)
+{
+    for (uint32_t i = 0; i < MIN(pool.size, CLEANING_REACH); i++) {
+        struct policy_page *page = pool.loaded[(back_hand(pool.policy) + i) % pool.size];
+        if (page && page_evictable(page) && page_dirty(page) && !page_referenced(page)) {
+            page_start_write(page);
+            stats.cleaned += !page_dirty(page);
+            return;
+        }
+    }
+}
+
+static void daemon_main(void)
+{
+    for (;;) {
+        thread_sleep(&pool.running_low);
+        if (frames_free() < settings.free_low)
+            while (frames_free() < free_target() && free_one_frame())
+                continue;
+        if (settings.free_low && frames_free() <= free_target() && !disk_queue_length)
+            clean_one_page();
+    }
+}
+
+void daemon_init(void)
+{
+    daemon_thread.system = true;
+    thread_create(&daemon_thread, daemon_main, kernel_to_phys(kernel_directory));
+    thread_wake(&daemon_thread);
+}
+
+void daemon_tick(void)
+{
+    if (settings.free_low && !disk_queue_length)
+        thread_wake_all(&pool.running_low);
+}
+
+bool daemon_is_idle(void)
+{
+    return !list_empty(&pool.running_low.threads);
+}

@@ -1,0 +1,3 @@
+#include "mm/stats.h"
+
+struct stats stats;

@@ -1,0 +1,27 @@
+/* Swap: a RAM disk divided into slots of one page each. Slot N is block N. */
+#pragma once
+
+#include "drivers/block.h"
+#include "lib/bitmap.h"
+
+typedef uint32_t slot_t;
+
+#define NO_SLOT BITMAP_NONE
+
+extern struct block_device *const swap_device;
+extern struct bitmap swap_slots;
+
+bool swap_create(uint32_t slot_count); /* false when memory is short */
+void swap_destroy(void);
+
+slot_t swap_alloc(void); /* NO_SLOT when swap is full */
+void swap_free(slot_t slot);
+
+/* These may sleep, and return false if the disk failed. */
+bool swap_read(slot_t slot, void *memory);
+bool swap_write(slot_t slot, void *memory);
+
+static inline uint32_t swap_slots_used(void)
+{
+    return swap_slots.size - swap_slots.free;
+}

@@ -1,0 +1,111 @@
+#include "mm/trace.h"
+
+#include "drivers/console.h"
+#include "lib/json.h"
+#include "mm/replay.h"
+
+cycles_t trace_epoch;
+
+void trace_count_fault(struct fault *fault, const struct page *page, enum page_source source)
+{
+    COUNT(faults, fault->space, fault->region->kind);
+    fault->number = stats.counts.faults;
+    fault->cold = !page->loaded_before;
+    fault->source = source;
+    fault->eviction.happened = false;
+}
+
+static void write_event(const struct fault *fault)
+{
+    json_begin_event("fault");
+    json_number("number", fault->number);
+    json_number("pid", (uint64_t)fault->space->pid);
+    json_number("time", replay.space ? replay.now - 1 : clock_to_us(clock_now() - trace_epoch));
+    json_number("address", fault->address);
+    json_bool("write", fault->write);
+    json_string("source", page_source_names[fault->source]);
+    json_string("region", region_kind_names[fault->region->kind]);
+    json_number("frame", fault->page->frame->number);
+    if (fault->eviction.happened) {
+        json_begin_object("victim");
+        json_number("pid", (uint64_t)fault->eviction.pid);
+        json_number("address", fault->eviction.address);
+        json_bool("writeback", fault->eviction.writeback);
+        json_string("reason", fault->eviction.reason);
+        json_end_object();
+    } else {
+        json_null("victim");
+    }
+    json_end_event();
+}
+
+static void write_line(const struct fault *fault)
+{
+    const struct eviction *victim = &fault->eviction;
+    char evicted[48] = "";
+
+    if (victim->happened && victim->pid)
+        format(evicted, sizeof evicted, ", evicts %d:%08x%s", victim->pid, victim->address,
+               victim->writeback ? " dirty" : "");
+    else if (victim->happened)
+        format(evicted, sizeof evicted, ", evicts an unmapped page");
+    console_message("fault %u: %s %d:%08x (%s), %s to frame %u%s", fault->number,
+                    fault->write ? "write" : "read", fault->space->pid, fault->address,
+                    region_kind_names[fault->region->kind], page_source_names[fault->source],
+                    fault->page->frame->number, evicted);
+}
+
+static bool is_wanted(uint32_t number)
+{
+    return (number - 1) % settings.trace_every == 0 &&
+           (!settings.trace_limit || number <= settings.trace_limit);
+}
+
+void trace_report_fault(const struct fault *fault)
+{
+    stats.cold_faults += fault->cold;
+    if (fault->source == FROM_SWAP)
+        COUNT(swap_ins, fault->space, fault->region->kind);
+    else if (fault->source == FROM_ZEROS)
+        stats.zero_fills++;
+    else if (fault->source == FROM_FILE)
+        stats.file_reads++;
+    else
+        stats.cow_copies++;
+
+    if (settings.steps)
+        replay_note_fault(fault);
+    if (settings.trace && is_wanted(fault->number)) {
+        if (settings.console == CONSOLE_EVENTS)
+            write_event(fault);
+        else
+            write_line(fault);
+    }
+}
+
+/* A shared frame is counted once, for the process that mapped it last. */
+static uint32_t frames_owned(const struct space *space)
+{
+    uint32_t count = 0;
+
+    list_for_each(mapping, &space->mappings, struct mapping, link)
+        count += mapping == mapping->page->mappings && page_in_pool(mapping->page);
+    return count;
+}
+
+void trace_report_frames(void)
+{
+    json_begin_event("sample");
+    json_number("time_ms", clock_to_ms(clock_now() - trace_epoch));
+    json_number("free", frames_free());
+    json_begin_array("owners");
+    for_each_space(space) {
+        json_begin_object(NULL);
+        json_number("pid", (uint64_t)space->pid);
+        json_number("frames", frames_owned(space));
+        json_bool("suspended", space->demand.suspended);
+        json_end_object();
+    }
+    json_end_array();
+    json_end_event();
+}
