@@ -1,0 +1,9 @@
+/* One experiment: programs run from a fresh file store and an empty pool, until none is left. */
+#pragma once
+
+#include "lib/settings.h"
+
+void experiment_begin(const struct settings *wanted, const void *archive, size_t archive_size);
+
+/* Runs the processes that have been started, takes everything down, and looks for leaks. */
+void experiment_finish(void);

@@ -1,0 +1,39 @@
+# The kernel, in two builds: release, and debug, which is made for stepping.
+
+KERNEL_DIRS := boot lib drivers kernel kernel/cpu kernel/sched mm mm/policy mm/remedy
+KERNEL_SOURCES := $(sort $(wildcard $(KERNEL_DIRS:%=%/*.c) $(KERNEL_DIRS:%=%/*.asm)))
+
+# The compiler must leave the FPU and SSE registers alone: they hold the program's values.
+KERNEL_CFLAGS := $(TARGET_CFLAGS) -mno-sse -mno-mmx -msoft-float -freg-struct-return
+KERNEL_CFLAGS_release := -O2
+KERNEL_CFLAGS_debug := -O0 -g3
+KERNEL_LDFLAGS := -m elf_i386 -T linker.ld -z max-page-size=4096 -z noexecstack
+
+.PHONY: debug-build
+all: build/release/kernel.elf
+debug-build: build/debug/kernel.elf
+
+define kernel_build
+KERNEL_OBJECTS_$1 := $(patsubst %,build/$1/%.o,$(basename $(KERNEL_SOURCES)))
+
+build/$1/%.o: %.c mk/kernel.mk
+	@mkdir -p $$(@D)
+	$(Q)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_$1) -c $$< -o $$@
+
+build/$1/%.o: %.asm
+	@mkdir -p $$(@D)
+	$(Q)$(NASM) -f elf32 -g -F dwarf $$< -o $$@
+
+# A panic names functions from a table inside the kernel, so the kernel is linked twice: once to
+# learn the addresses, once with the table. The table follows the code and moves none of it.
+# The folders are prerequisites so that deleting a source file links again.
+build/$1/kernel.elf: $$(KERNEL_OBJECTS_$1) $(wildcard $(KERNEL_DIRS:%=%/.)) linker.ld scripts/symbols.awk
+	$(Q)$(TARGET_LD) $(KERNEL_LDFLAGS) --defsym=kernel_symbols=0 $$(KERNEL_OBJECTS_$1) -o $$@.first
+	$(Q)$(TARGET_NM) -n $$@.first | awk -f scripts/symbols.awk > build/$1/symbols.asm
+	$(Q)$(NASM) -f elf32 build/$1/symbols.asm -o build/$1/symbols.o
+	$(Q)$(TARGET_LD) $(KERNEL_LDFLAGS) $$(KERNEL_OBJECTS_$1) build/$1/symbols.o -o $$@.new
+	$(Q)mv $$@.new $$@
+endef
+
+$(eval $(call kernel_build,release))
+$(eval $(call kernel_build,debug))
