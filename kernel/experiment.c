@@ -16,10 +16,10 @@
 static uint32_t frames_before, blocks_before;
 static struct file *recording;
 
-static void load_recording(void)
+static void load_recording(const char *name)
 {
     future_state = FUTURE_NONE;
-    recording = pool.type->needs & NEEDS_FUTURE ? fs_find(".future") : NULL;
+    recording = pool.type->needs & NEEDS_FUTURE ? fs_find(name) : NULL;
     if (!recording)
         return;
 
@@ -30,7 +30,8 @@ static void load_recording(void)
                pool.type->name);
 }
 
-void experiment_begin(const struct settings *wanted, const void *archive, size_t archive_size)
+void experiment_begin(const struct settings *wanted, const void *archive, size_t archive_size,
+                      const char *future)
 {
     char error[SETTING_ERROR_MAX];
 
@@ -39,7 +40,7 @@ void experiment_begin(const struct settings *wanted, const void *archive, size_t
     if (!memory_start(wanted, error))
         refuse("%s", error);
     fs_load(archive, archive_size);
-    load_recording();
+    load_recording(future);
     results_begin();
 }
 

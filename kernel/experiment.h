@@ -3,7 +3,9 @@
 
 #include "lib/settings.h"
 
-void experiment_begin(const struct settings *wanted, const void *archive, size_t archive_size);
+/* `future` names the file with the programs' recorded references, for a policy that needs them. */
+void experiment_begin(const struct settings *wanted, const void *archive, size_t archive_size,
+                      const char *future);
 
 /* Runs the processes that have been started, takes everything down, and looks for leaks. */
 void experiment_finish(void);

@@ -1,18 +1,23 @@
 #include "kernel/jobs.h"
 
+#include "drivers/tap.h"
 #include "kernel/cpu/panic.h"
 #include "kernel/exec.h"
 #include "kernel/experiment.h"
+#include "kernel/judge.h"
 #include "lib/string.h"
 #include "lib/tar.h"
 #include "mm/kmalloc.h"
+#include "mm/phys.h"
 
-#define DEFAULT_JOBS "start shell\nwait\n"
+#define DEFAULT_JOBS   "start shell\nwait\n"
+#define DEFAULT_FUTURE ".future"
 
 struct jobs {
     const void *archive;
     size_t archive_size;
     struct settings at_boot, next;
+    const char *future;
     bool running; /* an experiment has begun */
     unsigned line;
 };
@@ -58,12 +63,82 @@ static char *decode_word(const struct jobs *jobs, char *word)
     return word;
 }
 
-static void job_set(struct jobs *jobs, const char *words)
+static char *take_word(const struct jobs *jobs, char **words)
+{
+    char *word = take_until(words, ' ');
+
+    if (!word)
+        refuse(".jobs:%u: the line ends too soon", jobs->line);
+    return decode_word(jobs, word);
+}
+
+static uint32_t take_number(const struct jobs *jobs, char **words)
+{
+    const char *word = take_word(jobs, words), *digit = word;
+    uint64_t number = 0;
+
+    for (; *digit >= '0' && *digit <= '9' && number <= UINT32_MAX; digit++)
+        number = number * 10 + (uint64_t)(*digit - '0');
+    if (*digit || digit == word || number > UINT32_MAX)
+        refuse(".jobs:%u: cannot read '%.40s': expected a number", jobs->line, word);
+    return (uint32_t)number;
+}
+
+static void job_memory(struct jobs *jobs, char *words)
+{
+    uint32_t needed = take_number(jobs, &words);
+    uint32_t present = ROUND_UP(phys_frames_total() * PAGE_SIZE, MIB) / MIB;
+
+    if (present < needed)
+        refuse("too little memory: this image needs %u MiB and the machine has %u; "
+               "give QEMU -m %u or more",
+               needed, present, needed);
+}
+
+static void job_plan(struct jobs *jobs, char *words)
+{
+    if (settings.console != CONSOLE_EVENTS)
+        refuse(".jobs:%u: tests need console=events, or a program could print a verdict",
+               jobs->line);
+    judge_plan(take_number(jobs, &words));
+}
+
+static void job_test(struct jobs *jobs, char *words)
+{
+    uint32_t limit_seconds = take_number(jobs, &words);
+
+    if (judge_is_open())
+        refuse(".jobs:%u: test, but the one before has started nothing", jobs->line);
+    judge_open(take_word(jobs, &words), limit_seconds);
+}
+
+static void job_expect(struct jobs *jobs, char *words)
+{
+    const char *key = take_word(jobs, &words);
+    bool accepted;
+
+    if (!judge_is_open())
+        refuse(".jobs:%u: expect must follow test", jobs->line);
+    if (strcmp(key, "output") == 0) {
+        const char *text = take_word(jobs, &words);
+        accepted = strlen(text) <= TAP_KEPT_MAX && judge_expect_output(text);
+    } else {
+        uint32_t lowest = take_number(jobs, &words);
+        accepted = judge_expect_range(key, lowest, take_number(jobs, &words));
+    }
+    if (!accepted)
+        refuse(".jobs:%u: too many expectations, or too long a text", jobs->line);
+}
+
+static void job_future(struct jobs *jobs, char *words)
+{
+    jobs->future = take_word(jobs, &words);
+}
+
+static void job_set(struct jobs *jobs, char *words)
 {
     char error[SETTING_ERROR_MAX];
 
-    if (jobs->running)
-        refuse(".jobs:%u: set must come before the experiment's first start", jobs->line);
     if (!settings_parse(&jobs->next, words, false, error))
         refuse("%s", error);
 }
@@ -73,8 +148,10 @@ static void job_start(struct jobs *jobs, char *words)
     struct arguments arguments;
     const char *why;
 
+    if (!jobs->running && judge_is_open())
+        judge_start();
     if (!jobs->running)
-        experiment_begin(&jobs->next, jobs->archive, jobs->archive_size);
+        experiment_begin(&jobs->next, jobs->archive, jobs->archive_size, jobs->future);
     jobs->running = true;
 
     int error = arguments_init(&arguments);
@@ -83,34 +160,50 @@ static void job_start(struct jobs *jobs, char *words)
     if (error)
         refuse(".jobs:%u: the arguments do not fit in memory", jobs->line);
     arguments.argc = arguments.count;
-    if (exec_spawn(NULL, arguments.text, &arguments, &why) < 0)
-        refuse("cannot run %s: %s", arguments.text, why);
+    if (exec_spawn(NULL, arguments.text, &arguments, &why) < 0) {
+        if (!judge_is_open())
+            refuse("cannot run %s: %s", arguments.text, why);
+        judge_fail("cannot run %s: %s", arguments.text, why);
+    }
     arguments_free(&arguments);
 }
 
-static void job_wait(struct jobs *jobs)
+static void job_wait(struct jobs *jobs, UNUSED char *words)
 {
     if (!jobs->running)
         refuse(".jobs:%u: wait, but nothing has been started", jobs->line);
     experiment_finish();
+    if (judge_is_open())
+        judge_finish();
     jobs->running = false;
+    jobs->future = DEFAULT_FUTURE;
     jobs->next = jobs->at_boot;
 }
 
+static const struct command {
+    const char *name;
+    void (*run)(struct jobs *jobs, char *words);
+    bool prepares; /* it must come before the experiment's first start */
+} commands[] = {
+    {"memory", job_memory, true}, {"plan", job_plan, true},     {"test", job_test, true},
+    {"expect", job_expect, true}, {"future", job_future, true}, {"set", job_set, true},
+    {"start", job_start, false},  {"wait", job_wait, false},
+};
+
 static void run_line(struct jobs *jobs, char *line)
 {
-    const char *command = take_until(&line, ' ');
+    const char *name = take_until(&line, ' ');
+    const struct command *command = commands;
 
-    if (!command)
+    if (!name)
         return;
-    if (strcmp(command, "set") == 0)
-        job_set(jobs, line);
-    else if (strcmp(command, "start") == 0)
-        job_start(jobs, line);
-    else if (strcmp(command, "wait") == 0)
-        job_wait(jobs);
-    else
-        refuse(".jobs:%u: cannot read '%.40s': expected set, start or wait", jobs->line, command);
+    while (strcmp(command->name, name) != 0)
+        if (++command == commands + COUNT_OF(commands))
+            refuse(".jobs:%u: cannot read '%.40s': expected a job such as set, start or wait",
+                   jobs->line, name);
+    if (command->prepares && jobs->running)
+        refuse(".jobs:%u: %s must come before the experiment's first start", jobs->line, name);
+    command->run(jobs, line);
 }
 
 /* A copy of the list, NUL-terminated, that may be cut up. */
@@ -131,7 +224,8 @@ static char *read_jobs(const void *archive, size_t archive_size)
 
 enum verdict jobs_run(const void *archive, size_t archive_size)
 {
-    struct jobs jobs = {archive, archive_size, .at_boot = settings, .next = settings};
+    struct jobs jobs = {archive, archive_size, .at_boot = settings, .next = settings,
+                        .future = DEFAULT_FUTURE};
     char *text = read_jobs(archive, archive_size);
 
     for (char *line; (line = take_until(&text, '\n'));) {
@@ -139,6 +233,6 @@ enum verdict jobs_run(const void *archive, size_t archive_size)
         run_line(&jobs, line);
     }
     if (jobs.running)
-        job_wait(&jobs);
-    return VERDICT_PASS;
+        job_wait(&jobs, NULL);
+    return judge_conclude();
 }

@@ -1,6 +1,7 @@
 #include "kernel/results.h"
 
 #include "kernel/cpu/trap.h"
+#include "lib/format.h"
 #include "lib/json.h"
 #include "lib/string.h"
 #include "mm/future.h"
@@ -19,6 +20,36 @@ struct record {
 };
 
 struct results results;
+
+/* The plain counts, which the event reports and a test may expect. */
+static const struct total {
+    const char *key;
+    const uint32_t *value;
+} totals[] = {
+    {"exit_status", &results.exit_status},
+    {"faults", &stats.counts.faults},
+    {"evictions", &stats.counts.evictions},
+    {"writebacks", &stats.counts.writebacks},
+    {"swap_ins", &stats.counts.swap_ins},
+    {"references", &stats.references},
+    {"cold_faults", &stats.cold_faults},
+    {"zero_fills", &stats.zero_fills},
+    {"file_reads", &stats.file_reads},
+    {"cow_copies", &stats.cow_copies},
+    {"soft_faults", &stats.soft_faults},
+    {"tracking_traps", &stats.tracking_traps},
+    {"step_traps", &stats.step_traps},
+    {"reclaims", &stats.reclaims},
+    {"cleaned", &stats.cleaned},
+    {"prepaged", &stats.prepaged},
+    {"prepage_used", &stats.prepage_used},
+    {"prepage_wasted", &stats.prepage_wasted},
+    {"suspensions", &stats.suspensions},
+    {"allocations", &stats.allocations},
+    {"leaked_frames", &results.leaked_frames},
+    {"leaked_slots", &results.leaked_slots},
+    {"leaked_blocks", &results.leaked_blocks},
+};
 
 static struct record records[RECORDS_MAX];
 static unsigned exits;
@@ -51,9 +82,11 @@ void results_add_process(struct space *space, int exit_status, bool from_jobs, c
 {
     results.end = times_now();
     if (from_jobs && exit_status && (!results.exit_status || space->pid < failed_pid)) {
-        results.exit_status = exit_status;
+        results.exit_status = (uint32_t)exit_status;
         failed_pid = space->pid;
     }
+    for (unsigned kind = 0; kind < REGION_KINDS; kind++)
+        results.region_faults[kind] += space->region_counts[kind].faults;
     if (++exits > RECORDS_MAX)
         return;
 
@@ -156,28 +189,6 @@ static void write_times(void)
     json_end_object();
 }
 
-#define WRITE_STAT(name) json_number(#name, stats.name)
-
-static void write_stats(void)
-{
-    write_counts(&stats.counts);
-    WRITE_STAT(references);
-    WRITE_STAT(cold_faults);
-    WRITE_STAT(zero_fills);
-    WRITE_STAT(file_reads);
-    WRITE_STAT(cow_copies);
-    WRITE_STAT(soft_faults);
-    WRITE_STAT(tracking_traps);
-    WRITE_STAT(step_traps);
-    WRITE_STAT(reclaims);
-    WRITE_STAT(cleaned);
-    WRITE_STAT(prepaged);
-    WRITE_STAT(prepage_used);
-    WRITE_STAT(prepage_wasted);
-    WRITE_STAT(suspensions);
-    WRITE_STAT(allocations);
-}
-
 void results_write_event(void)
 {
     static const char *const future_names[] = {NULL, "followed", "diverged", "forked"};
@@ -186,18 +197,47 @@ void results_write_event(void)
     json_string("policy", settings.policy);
     json_number("frames", settings.frames);
     settings_write_json(&settings);
-    json_number("exit_status", (uint64_t)results.exit_status);
-    write_stats();
+    for (const struct total *total = totals; total < totals + COUNT_OF(totals); total++)
+        json_number(total->key, *total->value);
     json_number("traps", trap_page_faults);
     json_number("own_traps", trap_page_faults - results.traps_before);
     write_times();
-    json_number("leaked_frames", results.leaked_frames);
-    json_number("leaked_slots", results.leaked_slots);
-    json_number("leaked_blocks", results.leaked_blocks);
     if (future_state == FUTURE_NONE)
         json_null("future");
     else
         json_string("future", future_names[future_state]);
     write_processes();
     json_end_event();
+}
+
+static bool find_region_faults(const char *key, uint32_t *value)
+{
+    for (unsigned kind = 0; kind < REGION_KINDS; kind++) {
+        char name[32];
+        format(name, sizeof name, "%s_faults", region_kind_names[kind]);
+        if (strcmp(key, name) == 0) {
+            *value = results.region_faults[kind];
+            return true;
+        }
+    }
+    return false;
+}
+
+bool results_find(const char *key, uint32_t *value)
+{
+    cycles_t elapsed = results.end.now - results.start.now;
+
+    for (const struct total *total = totals; total < totals + COUNT_OF(totals); total++) {
+        if (strcmp(key, total->key) == 0) {
+            *value = *total->value;
+            return true;
+        }
+    }
+    if (strcmp(key, "virtual_ms") == 0)
+        *value = clock_to_ms(elapsed);
+    else if (strcmp(key, "cpu_percent") == 0)
+        *value = (uint32_t)((results.end.user - results.start.user) * 100 / MAX(elapsed, 1));
+    else
+        return find_region_faults(key, value);
+    return true;
 }

@@ -9,9 +9,10 @@ struct times {
 };
 
 struct results {
-    int exit_status; /* the first that is not 0, among the programs started, in their order */
+    uint32_t exit_status; /* the first that is not 0, among the programs started, in their order */
     struct times start, end;
     uint64_t traps_before;
+    uint32_t region_faults[REGION_KINDS]; /* of all the processes together */
     uint32_t leaked_frames, leaked_slots, leaked_blocks;
 };
 
@@ -24,3 +25,6 @@ void results_begin(void);
 void results_add_process(struct space *space, int exit_status, bool from_jobs, cycles_t started);
 
 void results_write_event(void);
+
+/* One count of the finished experiment, such as "faults" or "stack_faults". False if unknown. */
+bool results_find(const char *key, uint32_t *value);
