@@ -192,6 +192,14 @@ struct process *process_find(int pid)
     return NULL;
 }
 
+bool process_any_runs(const struct file *program)
+{
+    for_each_process(process)
+        if (process->program == program)
+            return true;
+    return false;
+}
+
 bool process_any_ordinary(void)
 {
     for_each_space(space)

@@ -66,5 +66,7 @@ void process_wait_for_all(void);
 
 struct process *process_find(int pid);
 
+bool process_any_runs(const struct file *program);
+
 /* Whether any process that is not a system program is alive. */
 bool process_any_ordinary(void);

@@ -14,14 +14,18 @@
 #include "mm/trace.h"
 #include "mm/track.h"
 
-/* Read-only text uses the file's own pages, which is how processes come to share it. */
-static bool uses_page_of_file(const struct region *region, vaddr_t address)
+/*
+ * Text uses the file's own pages, which is how processes come to share it. A private mapping does
+ * so until it writes. A program's data is sure to be written, so it is copied at once.
+ */
+static bool uses_page_of_file(const struct fault *fault)
 {
-    if (region->shared)
-        return true;
-    return region->file && !(region->protection & PROT_WRITE) &&
-           (region->zeros_from == WHOLE_FILE ||
-            region_file_index(region, address) < region->zeros_from / PAGE_SIZE);
+    const struct region *region = fault->region;
+
+    if (region->shared || region->kind == REGION_FILE)
+        return region->shared || !fault->write;
+    return region->file && !region_allows(region, true) &&
+           region_file_index(region, fault->address) < region->zeros_from / PAGE_SIZE;
 }
 
 /* Makes the unused PTE lead to a page: the file's own, or a new private one. */
@@ -33,7 +37,7 @@ static enum fault_result first_touch(struct fault *fault)
     if (region->file && region->zeros_from == WHOLE_FILE && index >= file_page_count(region->file))
         return FAULT_PAST_END;
 
-    struct page *page = uses_page_of_file(region, fault->address)
+    struct page *page = uses_page_of_file(fault)
                             ? file_find_or_create_page(region->file, index, region->kind)
                             : page_create(region->kind);
     if (!page)
@@ -151,20 +155,17 @@ static bool needs_copy(const struct region *region, const struct page *page)
     return !region->shared && (page->file || page->mappings->next);
 }
 
-/* Gives the process a private copy of the page, and leaves the original to the others. */
-static enum fault_result copy_on_write(struct fault *fault)
+static enum fault_result switch_to_copy(struct fault *fault, struct page *copy)
 {
     struct page *original = fault->page;
-    struct page *copy = page_create(fault->region->kind);
-    struct frame *frame = copy ? get_frame(fault, copy, FROM_COPY) : NULL;
+    struct frame *frame = get_frame(fault, copy, FROM_COPY);
 
+    if (!frame)
+        return FAULT_NO_MEMORY;
     /* If we slept, we may have lost our hold, and the original its frame. */
-    if (!frame || !original->frame || original->in_transit || !still_mapped(fault)) {
-        if (frame)
-            frame_release(frame);
-        if (copy)
-            pool_release(copy);
-        return frame ? FAULT_RETRY : FAULT_NO_MEMORY;
+    if (!original->frame || original->in_transit || !still_mapped(fault)) {
+        frame_release(frame);
+        return FAULT_RETRY;
     }
     page_copy(frame->memory, original->frame->memory);
     page_attach_frame(copy, frame);
@@ -176,6 +177,19 @@ static enum fault_result copy_on_write(struct fault *fault)
     fault->page = copy;
     hand_to_policy(fault);
     return FAULT_DONE;
+}
+
+/* Gives the process a private copy of the page, and leaves the original to the others. */
+static enum fault_result copy_on_write(struct fault *fault)
+{
+    struct page *copy = page_create(fault->region->kind);
+
+    if (!copy)
+        return FAULT_NO_MEMORY;
+    pool_pin(copy);
+    enum fault_result result = switch_to_copy(fault, copy);
+    pool_unpin(copy);
+    return result;
 }
 
 static void map_page(struct fault *fault)

@@ -120,6 +120,15 @@ static bool reallocate(struct file *file, uint32_t capacity, uint32_t keep)
     return true;
 }
 
+/* Takes as much room to spare as can be had, up to double, so that a run of appends is cheap. */
+static bool grow(struct file *file, uint32_t size, uint32_t keep)
+{
+    for (uint32_t spare = file->capacity; !reallocate(file, size + spare, keep); spare /= 2)
+        if (!spare)
+            return false;
+    return true;
+}
+
 bool file_make_writable(struct file *file)
 {
     return file->capacity || reallocate(file, MAX(file->size, 1), file->size);
@@ -142,9 +151,9 @@ bool file_resize(struct file *file, uint32_t size)
 {
     uint32_t kept = MIN(size, file->size);
 
-    /* Doubling keeps a run of appends cheap. A shrunken file gives its room back if it can. */
+    /* A shrunken file gives its room back if it can. */
     if (size > file->capacity) {
-        if (!reallocate(file, MAX(size, 2 * file->capacity), kept) && !reallocate(file, size, kept))
+        if (!grow(file, size, kept))
             return false;
     } else if (size < file->size && !reallocate(file, MAX(size, 1), kept)) {
         memset(file->data + size, 0, file->size - size);

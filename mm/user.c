@@ -12,6 +12,10 @@ static bool fault_in(struct space *space, vaddr_t address, bool write)
 
     while (result == FAULT_RETRY && !space->thread->killed)
         result = fault_handle(&fault, space, address, write);
+    /* EFAULT would blame the program's pointer, and let it go on without the page's bytes. */
+    if (result == FAULT_IO_ERROR)
+        space_kill(space, SIGBUS, "page 0x%08x, which a system call needs, could not be read in",
+                   ROUND_DOWN(address, PAGE_SIZE));
     return result == FAULT_DONE;
 }
 
