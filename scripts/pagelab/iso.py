@@ -12,7 +12,11 @@ from pagelab import paths
 from pagelab.errors import BuildError
 
 MODULE_FOLDERS = ("lib/grub/i386-pc", "share/grub2/i386-pc")
+# The first two boot the kernel; iso/grub.cfg needs the others to say that it could not.
+MODULES = "multiboot2 normal serial terminfo echo sleep iorw halt"
 SECTOR = 2048
+# Where a CD states its own length, in sectors (ECMA-119, section 8.4.8).
+LENGTH_OFFSET = 16 * SECTOR + 80
 # Sector 17 of a CD that a BIOS can boot starts so (El Torito 1.0, section 2.0).
 BOOT_RECORD_SECTOR = 17
 BOOT_RECORD = b"\0CD001\1EL TORITO SPECIFICATION"
@@ -38,10 +42,16 @@ def maker() -> list[str]:
     raise _missing("grub-pc-bin")
 
 
-def _boots(image: Path) -> bool:
+def boots(image: Path) -> bool:
     with open(image, "rb") as file:
         file.seek(BOOT_RECORD_SECTOR * SECTOR)
         return file.read(len(BOOT_RECORD)) == BOOT_RECORD
+
+
+def _is_whole(image: Path) -> bool:
+    with open(image, "rb") as file:
+        file.seek(LENGTH_OFFSET)
+        return 0 < int.from_bytes(file.read(4), "little") * SECTOR <= image.stat().st_size
 
 
 def make(out: Path, kernel: Path, archive: Path, command_line: str) -> None:
@@ -52,14 +62,14 @@ def make(out: Path, kernel: Path, archive: Path, command_line: str) -> None:
         (boot / "grub").mkdir(parents=True)
         shutil.copyfile(kernel, boot / "kernel.elf")
         shutil.copyfile(archive, boot / "archive.tar")
-        shutil.copyfile(paths.GRUB_CONFIG, boot / "grub" / "grub.cfg")
-        (boot / "grub" / "settings.cfg").write_text(f"set settings='{command_line}'\n")
+        (boot / "grub" / "grub.cfg").write_text(
+            f"set settings='{command_line}'\n{paths.GRUB_CONFIG.read_text()}")
         run = subprocess.run(
-            [*command, "--install-modules=multiboot2 normal", "--fonts=", "--locales=", "--themes=",
+            [*command, f"--install-modules={MODULES}", "--fonts=", "--locales=", "--themes=",
              "-o", image.name, "tree"], cwd=folder, stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
-        if run.returncode != 0 or not image.exists():
+        if run.returncode != 0 or not image.exists() or not _is_whole(image):
             raise BuildError(f"grub-mkrescue failed:\n{run.stdout.strip()}")
-        if not _boots(image):
+        if not boots(image):
             raise _missing("grub-pc-bin")
         os.replace(image, out)
