@@ -98,6 +98,18 @@ static void audit_mapping(struct space *space, const struct mapping *mapping)
                  "a private page that others map is read-only");
 }
 
+/* Most of a table is empty, so it is skipped eight entries at a time. */
+static uint32_t count_in_table(const pte_t *table)
+{
+    uint32_t count = 0;
+
+    for (const pte_t *pte = table; pte < table + TABLE_ENTRIES; pte += 8)
+        if (pte[0] | pte[1] | pte[2] | pte[3] | pte[4] | pte[5] | pte[6] | pte[7])
+            for (unsigned i = 0; i < 8; i++)
+                count += pte[i] != 0;
+    return count;
+}
+
 static uint32_t count_ptes(const struct space *space)
 {
     uint32_t count = 0;
@@ -107,8 +119,7 @@ static uint32_t count_ptes(const struct space *space)
         address = MAX(address, ROUND_DOWN(region->start, TABLE_SPAN));
         for (; address < region->end; address += TABLE_SPAN) {
             const pte_t *table = pagetable_find(space->directory, address);
-            for (unsigned i = 0; table && i < TABLE_ENTRIES; i++)
-                count += table[i] != 0;
+            count += table ? count_in_table(table) : 0;
         }
     }
     return count;
@@ -149,6 +160,8 @@ static void audit_space(struct space *space)
 
 void audit_everything(void)
 {
+    cycles_t start = clock_now();
+
     for (uint32_t number = 0; number < pool.size; number++)
         audit_frame(&pool.frames[number]);
     REQUIRE(list_length(&pool.standby) == pool.standby_count, "%u frames are on standby",
@@ -157,4 +170,7 @@ void audit_everything(void)
     for_each_space(space)
         audit_space(space);
     audit_policy(pool.policy);
+
+    /* Or every disk request would be over by the next fault, and no race would ever be run. */
+    clock_set_back_to(start);
 }

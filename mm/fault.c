@@ -249,7 +249,7 @@ enum fault_result fault_handle(struct fault *fault, struct space *space, vaddr_t
             oom_make_room(space, "the kernel is out of memory");
         result = FAULT_RETRY;
     }
-    if (settings.check)
+    if (settings.check && (fault->loaded || !pool.tracking)) /* not for a mere tracking trap */
         audit_everything();
     return result;
 }

@@ -17,7 +17,7 @@ struct timer {
         LIST_INIT((timer).link), 0, function                                                       \
     }
 
-extern cycles_t clock_skipped; /* by clock_skip_to_next_timer */
+extern cycles_t clock_skipped; /* by clock_skip_to_next_timer, less clock_set_back_to */
 
 /* Learns the counter's rate. There is no periodic interrupt: it is quiet until a timer is set. */
 void clock_init(void);
@@ -25,6 +25,12 @@ void clock_init(void);
 static inline cycles_t clock_now(void)
 {
     return read_time_stamp() + clock_skipped;
+}
+
+/* For work that should seem to take no time. Nobody may have read the clock since `time`. */
+static inline void clock_set_back_to(cycles_t time)
+{
+    clock_skipped -= clock_now() - time;
 }
 
 cycles_t clock_from_us(uint64_t microseconds);
