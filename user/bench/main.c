@@ -1,0 +1,257 @@
+/*
+ * bench [rounds=N] [frames=N] [OPERATION[=COUNT]]...
+ *
+ * Times fork, zero, cow and swap; all four if none is named. The same file runs on pagelab and as
+ * Linux's init. Each round prints a line:
+ *
+ *     cow [] count=16 ns=700416 faults=16 swap_ins=0 writebacks=0 idle_us=0 instructions=1368
+ *
+ * "[" is sent as the clock starts and "]" as it stops, for a wall clock outside the machine. `ns`
+ * is from the time-stamp counter, and `instructions` is for one operation. The rest is what the
+ * kernel counted meanwhile. Pages are filled before a round and checked after it, word by word.
+ */
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "user/bench/host.h"
+
+#define NS_PER_INSTRUCTION 32 /* QEMU's -icount shift=5 */
+#define PAGE_WORDS         (PAGE_BYTES / sizeof(uint32_t))
+#define MAX_NUMBER         131072
+#define DEFAULT_FORKS      100
+
+/* swap cycles through this many times its frames, so that every page is gone when it is needed. */
+#define OVERCOMMIT 4
+
+/* One instruction checks and changes the stamp, so that a touch is one fault on any kernel. */
+struct page {
+    uint32_t stamp;
+    uint32_t rest[PAGE_WORDS - 1];
+};
+
+static uint32_t rounds = 3, frames;
+
+struct round {
+    struct counts before;
+    uint64_t start;
+};
+
+/* The profiler looks for these two by name. */
+__attribute__((noinline)) static uint64_t clock_start(void)
+{
+    host_print("[");
+    return __builtin_ia32_rdtsc();
+}
+
+__attribute__((noinline)) static uint64_t clock_stop(void)
+{
+    uint64_t now = __builtin_ia32_rdtsc();
+
+    host_print("]");
+    return now;
+}
+
+static void round_begin(struct round *round, const char *name)
+{
+    host_print(name);
+    host_print(" ");
+    host_counts(); /* counting has page faults of its own the first time */
+    round->before = host_counts();
+    round->start = clock_start();
+}
+
+static void round_end(const struct round *round, uint32_t count)
+{
+    unsigned long long ns = clock_stop() - round->start;
+    struct counts before = round->before, after = host_counts();
+    char line[160];
+
+    snprintf(line, sizeof line,
+             " count=%u ns=%llu faults=%u swap_ins=%u writebacks=%u idle_us=%u instructions=%llu\n",
+             count, ns, after.faults - before.faults, after.swap_ins - before.swap_ins,
+             after.writebacks - before.writebacks, after.idle_us - before.idle_us,
+             ns / NS_PER_INSTRUCTION / count);
+    host_print(line);
+}
+
+static struct page *map_pages(uint32_t count)
+{
+    void *pages = mmap(NULL, count * sizeof(struct page), PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+    if (pages == MAP_FAILED)
+        host_fail("cannot map the pages");
+    return pages;
+}
+
+/* Writes to each page once. Its stamp must be `stamp`, and becomes the next number. */
+static void touch(struct page *pages, uint32_t count, uint32_t stamp)
+{
+    for (struct page *page = pages; page != pages + count; page++)
+        if (__atomic_exchange_n(&page->stamp, stamp + 1, __ATOMIC_RELAXED) != stamp)
+            host_fail("a page had the wrong stamp");
+}
+
+/* Gives each word but the stamp its own address. */
+static void fill(struct page *pages, uint32_t count)
+{
+    for (struct page *page = pages; page != pages + count; page++)
+        for (uint32_t *word = page->rest; word != page->rest + PAGE_WORDS - 1; word++)
+            *word = (uint32_t)word;
+}
+
+static void check(const struct page *pages, uint32_t count, uint32_t stamp, bool filled)
+{
+    for (const struct page *page = pages; page != pages + count; page++) {
+        uint32_t wrong = page->stamp ^ stamp;
+
+        for (const uint32_t *word = page->rest; word != page->rest + PAGE_WORDS - 1; word++)
+            wrong |= *word ^ (filled ? (uint32_t)word : 0);
+        if (wrong)
+            host_fail("a page had the wrong contents");
+    }
+}
+
+static void wait_for(pid_t child)
+{
+    int status;
+
+    if (child < 0)
+        host_fail("cannot fork");
+    if (waitpid(child, &status, 0) != child || status != 0)
+        host_fail("a child failed");
+}
+
+static void time_fork(uint32_t count)
+{
+    for (uint32_t done = 0; done < rounds; done++) {
+        struct round round;
+
+        round_begin(&round, "fork");
+        for (uint32_t forks = 0; forks < count; forks++) {
+            pid_t child = fork();
+
+            if (child == 0)
+                _exit(0);
+            wait_for(child);
+        }
+        round_end(&round, count);
+    }
+}
+
+static void time_zero(uint32_t count)
+{
+    for (uint32_t done = 0; done < rounds; done++) {
+        struct page *pages = map_pages(count);
+        struct round round;
+
+        round_begin(&round, "zero");
+        touch(pages, count, 0);
+        round_end(&round, count);
+        check(pages, count, 1, false);
+        fill(pages, count); /* the next round gets these frames, and they must need clearing */
+        munmap(pages, count * sizeof *pages);
+    }
+}
+
+/* The child writes while its parent still has the pages, so that each must be copied. */
+static void time_cow(uint32_t count)
+{
+    struct page *pages = map_pages(count);
+
+    fill(pages, count);
+    for (uint32_t done = 0; done < rounds; done++) {
+        pid_t child = fork();
+        struct round round;
+
+        if (child == 0) {
+            round_begin(&round, "cow");
+            touch(pages, count, 0);
+            round_end(&round, count);
+            check(pages, count, 1, true);
+            _exit(0);
+        }
+        wait_for(child);
+    }
+    check(pages, count, 0, true);
+    munmap(pages, count * sizeof *pages);
+}
+
+/* Goes round and round a ring of pages; a round of the benchmark is one stretch of it. */
+static void time_swap(uint32_t count)
+{
+    uint32_t stretches = (OVERCOMMIT * frames + count - 1) / count, size = stretches * count;
+
+    host_limit_memory(frames, size);
+
+    struct page *pages = map_pages(size);
+    fill(pages, size);
+    touch(pages, size, 0); /* from here on, every victim has been to swap before */
+    for (uint32_t done = 0; done < rounds; done++) {
+        struct page *stretch = pages + done % stretches * count;
+        struct round round;
+
+        round_begin(&round, "swap");
+        touch(stretch, count, 1 + done / stretches);
+        round_end(&round, count);
+    }
+    for (uint32_t i = 0; i < stretches; i++)
+        check(pages + i * count, count, 1 + (rounds + stretches - 1 - i) / stretches, true);
+    munmap(pages, size * sizeof *pages);
+}
+
+/* Whether `word` is NAME or NAME=NUMBER. Only the latter changes *number. */
+static bool is_word(const char *word, const char *name, uint32_t *number)
+{
+    size_t length = strlen(name);
+    char *end;
+
+    if (strncmp(word, name, length) != 0 || (word[length] && word[length] != '='))
+        return false;
+    if (word[length]) {
+        *number = strtoul(word + length + 1, &end, 10);
+        if (*end || *number < 1 || *number > MAX_NUMBER)
+            host_fail("after '=' comes a number from 1 to 131072");
+    }
+    return true;
+}
+
+/* Returns whether the word was an operation. */
+static bool obey(const char *word)
+{
+    uint32_t forks = DEFAULT_FORKS, pages = (frames + 3) / 4, swaps = frames;
+
+    if (is_word(word, "rounds", &rounds) || is_word(word, "frames", &frames))
+        return false;
+    if (!frames)
+        host_fail("on Linux, frames=N must come first");
+    if (is_word(word, "fork", &forks))
+        time_fork(forks);
+    else if (is_word(word, "zero", &pages))
+        time_zero(pages);
+    else if (is_word(word, "cow", &pages))
+        time_cow(pages);
+    else if (is_word(word, "swap", &swaps))
+        time_swap(swaps);
+    else
+        host_fail("usage: bench [rounds=N] [frames=N] [fork|zero|cow|swap[=COUNT]]...");
+    return true;
+}
+
+int main(int argc, char **argv)
+{
+    static const char *const all[] = {"fork", "zero", "cow", "swap"};
+    bool named = false;
+
+    frames = host_start();
+    for (int i = 1; i < argc; i++)
+        named |= obey(argv[i]);
+    for (size_t i = 0; !named && i < sizeof all / sizeof *all; i++)
+        obey(all[i]);
+    host_exit(0);
+}
