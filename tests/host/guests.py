@@ -7,47 +7,18 @@ import select
 import subprocess
 import sys
 import time
-from typing import NamedTuple
 
 import pytest
 
 from pagelab import catalog, engine, paths
 from pagelab.boot import Boot
 from pagelab.errors import PagelabError
-from pagelab.experiment import Experiment, Program
+from pagelab.experiment import Experiment
+from pagelab.suite import program
 
 SOURCES = paths.ROOT / "tests" / "guest"
 LEAKS = ("leaked_frames", "leaked_slots", "leaked_blocks")
 LINUX_STACK_BYTES = 8 << 20
-
-
-class Entry(NamedTuple):
-    """A line of the manifest."""
-
-    on_linux: bool
-    settings: tuple[str, ...]
-    command: str
-
-    def experiment(self, **changes):
-        return experiment(self.command, **{**catalog.parse_settings(self.settings), **changes})
-
-
-def manifest():
-    entries = []
-    for line in (SOURCES / "manifest").read_text().splitlines():
-        if line and not line.startswith("#"):
-            where, *words = line.split()
-            entries.append(Entry({"both": True, "pagelab": False}[where],
-                                 tuple(word for word in words if "=" in word),
-                                 " ".join(word for word in words if "=" not in word)))
-    return entries
-
-
-def program(command):
-    name, *args = command.split()
-    if (SOURCES / f"{name}.c").exists():
-        return Program.from_file(paths.GUEST_TESTS / name, *args)
-    return Program.bundled(name, *args)
 
 
 def experiment(*commands, **settings):

@@ -5,9 +5,9 @@ import re
 import guests
 import pytest
 
-from pagelab import catalog
+from pagelab import catalog, suite
 
-MANIFEST = guests.manifest()
+MANIFEST = suite.manifest()
 PORTABLE = [entry for entry in MANIFEST if entry.on_linux]
 OTHER_PLACEMENTS = ["next-fit", "best-fit", "worst-fit", "buddy"]
 
