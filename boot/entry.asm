@@ -57,9 +57,8 @@ higher_half:
     xor ebp, ebp                        ; ends every backtrace
     push ebp
     popf                                ; the loader promises little about the flags
-    push ebx
-    push eax
-    call kernel_main                    ; does not return
+    mov edx, ebx
+    call kernel_main                    ; with EAX and EDX as arguments; does not return
 
 section .data align=4096
 ; Maps physical memory at KERNEL_BASE, and for the jump above its first 4 MiB at 0 as well.

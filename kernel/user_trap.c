@@ -11,7 +11,22 @@
 #include "mm/remedy/load_control.h"
 #include "mm/replay.h"
 
-static cycles_t left_kernel_at;
+/* Time in ring 3 adds up as the clock on coming in, less the clock on going out. */
+static void enter_kernel(struct thread *thread)
+{
+    cycles_t now = read_time_stamp();
+
+    thread->user_time += now;
+    total_user_time += now;
+}
+
+static void leave_kernel(struct thread *thread)
+{
+    cycles_t now = read_time_stamp();
+
+    thread->user_time -= now;
+    total_user_time -= now;
+}
 
 /* Returns whether the trap was only for exact tracking. */
 static bool page_fault(struct space *space, struct trap_frame *frame)
@@ -39,7 +54,7 @@ static bool must_wait(const struct process *self)
     return self->stopped || self->space.demand.suspended || memory_changing;
 }
 
-static void wait_to_run(struct process *self)
+OUT_OF_LINE static void wait_to_run(struct process *self)
 {
     hold_release_all(&self->space); /* the others may need those frames meanwhile */
     if (memory_changing)
@@ -63,14 +78,13 @@ static void prepare_to_return(struct process *self)
         process_exit(STATUS_KILLED(self->thread.killed));
 }
 
-void user_trap(struct trap_frame *frame)
+INLINE_CALLEES void user_trap(struct trap_frame *frame)
 {
     struct process *self = current_process();
-    cycles_t entered_at = clock_now();
     bool for_tracking = false;
 
-    self->thread.user_time += entered_at - left_kernel_at;
-    total_user_time += entered_at - left_kernel_at;
+    enter_kernel(&self->thread);
+    cycles_t entered_at = pool.tracking ? clock_now() : 0;
 
     if (frame->vector == VECTOR_PAGE_FAULT) {
         for_tracking = page_fault(&self->space, frame);
@@ -85,16 +99,15 @@ void user_trap(struct trap_frame *frame)
         explain_exception(frame);
     }
 
-    for_tracking &= !thread_should_yield; /* or we would count another process's time */
-    prepare_to_return(self);
-    left_kernel_at = clock_now();
     if (for_tracking)
-        stats.tracking_time += left_kernel_at - entered_at;
+        stats.tracking_time += clock_now() - entered_at;
+    prepare_to_return(self);
+    leave_kernel(&self->thread);
 }
 
 void user_first_return(void)
 {
     prepare_to_return(current_process());
-    left_kernel_at = clock_now();
+    leave_kernel(current_thread);
     trap_return(thread_user_frame(current_thread));
 }

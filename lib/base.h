@@ -24,3 +24,14 @@
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 #define PACKED                   __attribute__((packed))
 #define UNUSED                   __attribute__((unused))
+
+/*
+ * In the release build, the first folds everything that a function calls into its body, but for
+ * functions marked with the second, which are off the usual path. Neither changes what code does.
+ */
+#ifdef LINK_TIME_OPTIMISED
+#define INLINE_CALLEES __attribute__((flatten))
+#else
+#define INLINE_CALLEES
+#endif
+#define OUT_OF_LINE __attribute__((noinline))

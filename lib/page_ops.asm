@@ -10,9 +10,7 @@ page_ops_use_sse: resb 1
 
 section .text
 global page_copy
-page_copy:
-    mov eax, [esp + 4]
-    mov edx, [esp + 8]
+page_copy:                              ; to EAX, from EDX
     cmp byte [page_ops_use_sse], 0
     jne .sse
     xchg edi, eax
@@ -34,11 +32,11 @@ page_copy:
     ret
 
 global page_clear
-page_clear:
-    mov edx, [esp + 4]
+page_clear:                             ; at EAX
     cmp byte [page_ops_use_sse], 0
     jne .sse
-    xchg edi, edx
+    mov edx, edi
+    mov edi, eax
     xor eax, eax
     mov ecx, PAGE_SIZE / 4
     rep stosd
@@ -49,7 +47,7 @@ page_clear:
     xorps xmm0, xmm0
 %assign offset 0
 %rep PAGE_SIZE / 16
-    movaps [edx + offset], xmm0
+    movaps [eax + offset], xmm0
 %assign offset offset + 16
 %endrep
     movaps xmm0, [saved_xmm0]

@@ -1,21 +1,45 @@
 # The kernel, in two builds: release, and debug, which is made for stepping.
+#   LTO=0   compile each file of the release build by itself: quicker to build, slower to run
 
 KERNEL_DIRS := boot lib drivers kernel kernel/cpu kernel/sched mm mm/policy mm/remedy
 KERNEL_SOURCES := $(sort $(wildcard $(KERNEL_DIRS:%=%/*.c) $(KERNEL_DIRS:%=%/*.asm)))
 
 # The compiler must leave the FPU and SSE registers alone: they hold the program's values.
-KERNEL_CFLAGS := $(TARGET_CFLAGS) -mno-sse -mno-mmx -msoft-float -freg-struct-return
-KERNEL_CFLAGS_release := -O2
+# A function's first three arguments go in EAX, EDX and ECX, which the .asm files rely on.
+KERNEL_CFLAGS := $(TARGET_CFLAGS) -mno-sse -mno-mmx -msoft-float -freg-struct-return -mregparm=3
+# Tuned so, GCC clears a small struct with plain stores and does not pad the stack.
+KERNEL_CFLAGS_release := -O2 $(if $(LLVM),,-mtune=skylake -mpreferred-stack-boundary=2)
 KERNEL_CFLAGS_debug := -O0 -g3
 KERNEL_LDFLAGS := -m elf_i386 -T linker.ld -z max-page-size=4096 -z noexecstack
+
+# A fault passes through dozens of small functions in these files. GCC optimises them as one
+# object, so that writing them small costs nothing (see INLINE_CALLEES in lib/base.h).
+LTO ?= $(if $(LLVM),0,1)
+FAULT_PATH := $(patsubst %,build/release/%.o,kernel/user_trap lib/bitmap $(addprefix mm/, \
+	backing disk evict fault frame hold instance instruction kmalloc page pagetable phys pool \
+	region swap trace track))
+
+kernel_objects = $(patsubst %,build/$1/%.o,$(basename $(KERNEL_SOURCES)))
+KERNEL_OBJECTS_debug := $(call kernel_objects,debug)
+KERNEL_OBJECTS_release := $(call kernel_objects,release)
+ifeq ($(LTO),1)
+KERNEL_OBJECTS_release := build/release/fault_path.o \
+	$(filter-out $(FAULT_PATH),$(KERNEL_OBJECTS_release))
+endif
+
+build/release/fault_path.o: $(FAULT_PATH:build/release/%=build/release/lto/%)
+	$(Q)$(TARGET_CC) $(filter-out -MMD -MP,$(KERNEL_CFLAGS)) $(KERNEL_CFLAGS_release) -flto \
+		-flto-partition=one -flinker-output=nolto-rel -nostdlib -r $^ -o $@
+
+build/release/lto/%.o: %.c mk/kernel.mk
+	@mkdir -p $(@D)
+	$(Q)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_release) -flto -DLINK_TIME_OPTIMISED -c $< -o $@
 
 .PHONY: debug-build
 all: build/release/kernel.elf
 debug-build: build/debug/kernel.elf
 
 define kernel_build
-KERNEL_OBJECTS_$1 := $(patsubst %,build/$1/%.o,$(basename $(KERNEL_SOURCES)))
-
 build/$1/%.o: %.c mk/kernel.mk
 	@mkdir -p $$(@D)
 	$(Q)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_$1) -c $$< -o $$@

@@ -16,7 +16,8 @@ enum page_source backing_source(const struct page *page, const struct region *re
     return region_file_bytes(region, address) ? FROM_FILE : FROM_ZEROS;
 }
 
-static void read_from_file(struct page *page, const struct region *region, vaddr_t address)
+OUT_OF_LINE static void read_from_file(struct page *page, const struct region *region,
+                                       vaddr_t address)
 {
     uint32_t offset = region_file_index(region, address) * PAGE_SIZE;
     uint32_t size = region_file_bytes(region, address);
@@ -45,7 +46,7 @@ bool backing_read(struct page *page, const struct region *region, vaddr_t addres
 }
 
 /* When swap is full, a resident page can spare its slot, at the price of becoming dirty. */
-static slot_t take_spare_slot(void)
+OUT_OF_LINE static slot_t take_spare_slot(void)
 {
     static uint32_t hand;
 
@@ -70,7 +71,7 @@ bool backing_reserve(struct page *page)
     return page->slot != NO_SLOT;
 }
 
-static void write_to_file(struct page *page)
+OUT_OF_LINE static void write_to_file(struct page *page)
 {
     uint32_t offset = page->index * PAGE_SIZE;
 

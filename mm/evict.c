@@ -88,7 +88,7 @@ static struct page *choose_victim(struct policy *policy, struct page *incoming, 
 }
 
 /* With swap full, only a page that needs no slot can go, whatever the policy would like. */
-static struct page *victim_without_slot(char *reason)
+OUT_OF_LINE static struct page *victim_without_slot(char *reason)
 {
     for (uint32_t number = 0; number < pool.size; number++) {
         struct policy_page *page = pool.loaded[number];
@@ -142,7 +142,7 @@ static struct frame *try_to_get_frame(struct space *space, struct page *incoming
     return evict_and_report(victim, eviction);
 }
 
-static void overcome(enum obstacle obstacle, struct space *space)
+OUT_OF_LINE static void overcome(enum obstacle obstacle, struct space *space)
 {
     if (obstacle == POLICY_WAITS)
         thread_sleep(&pool.changed);

@@ -198,8 +198,11 @@ static void map_page(struct fault *fault)
     struct region *region = fault->region;
 
     /* A page that needs copying is mapped read-only, so that the first write comes back here. */
+    bool writable =
+        fault->write || (region_allows(region, true) && !needs_copy(region, fault->page));
+
     mapping->locked = region->locked;
-    mapping_show(mapping, region_allows(region, true) && !needs_copy(region, fault->page));
+    mapping_show(mapping, writable);
     if (pool.tracking && page_in_pool(fault->page))
         track_reference(fault);
 }

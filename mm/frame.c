@@ -53,7 +53,7 @@ struct frame *frame_take_empty(void)
     return pool.taken.free ? &pool.frames[bitmap_take(&pool.taken)] : NULL;
 }
 
-struct frame *frame_alloc_locked(void)
+OUT_OF_LINE struct frame *frame_alloc_locked(void)
 {
     struct frame *frame = kmalloc(sizeof *frame);
 
@@ -63,7 +63,7 @@ struct frame *frame_alloc_locked(void)
     return NULL;
 }
 
-void frame_release(struct frame *frame)
+OUT_OF_LINE void frame_release(struct frame *frame)
 {
     ASSERT(!frame->page);
     if (frame_is_locked(frame)) {

@@ -20,11 +20,17 @@ static struct hold *find_hold(struct instruction *instruction, const struct page
     return NULL;
 }
 
+/* With this many frames empty, nothing is evicted before the instruction has all its pages. */
+static bool frames_are_plentiful(void)
+{
+    return pool.taken.free >= INSTRUCTION_MAX_PAGES && !pool.local && !settings.free_low;
+}
+
 void hold_page(struct space *space, struct page *page, bool just_loaded)
 {
     struct instruction *instruction = &space->instruction;
 
-    if (find_hold(instruction, page))
+    if ((frames_are_plentiful() && !pool.load_unreferenced) || find_hold(instruction, page))
         return;
     if (instruction->hold_count == INSTRUCTION_MAX_PAGES)
         hold_release_all(space); /* no one instruction needs so many: we missed its end */
@@ -99,7 +105,7 @@ static bool take_from_younger(struct space *space)
     return youngest != space;
 }
 
-bool hold_wait_for_frame(struct space *space)
+OUT_OF_LINE bool hold_wait_for_frame(struct space *space)
 {
     if (space->instruction.hold_count >= pool.size)
         return false;

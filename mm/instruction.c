@@ -37,18 +37,18 @@ void instruction_finish(struct space *space, struct trap_frame *frame)
 
 void instruction_note_fault(struct space *space, struct trap_frame *frame)
 {
-    struct instruction *instruction = &space->instruction;
-
-    if (instruction->active && same_registers(frame, &instruction->registers))
-        return;
-    instruction_finish(space, frame);
-    instruction->active = true;
-    save_registers(&instruction->registers, frame);
+    if (space->instruction.active && !same_registers(frame, &space->instruction.registers))
+        instruction_finish(space, frame);
 }
 
 void instruction_restart(struct space *space, struct trap_frame *frame)
 {
-    const struct instruction *instruction = &space->instruction;
+    struct instruction *instruction = &space->instruction;
+
+    if (!instruction->ticket && !instruction->exposed_count)
+        return; /* its end will leave nothing to undo */
+    instruction->active = true;
+    save_registers(&instruction->registers, frame);
 
     /* If a replay goes to another page next, that trap can hide this one, and save the step. */
     if (pool.tracking ? instruction->exposed_count && !replay_moves_on()

@@ -10,7 +10,8 @@
 /* At a page fault, before the handler: is this still the same instruction? */
 void instruction_note_fault(struct space *space, struct trap_frame *frame);
 
-/* After the handler: asks for a single step, if the end of the instruction must be seen at once. */
+/* After the handler: remembers the registers, and asks for a step if the end must be seen at once.
+ */
 void instruction_restart(struct space *space, struct trap_frame *frame);
 
 /* At an interrupt. */

@@ -98,7 +98,7 @@ static void *pop(struct chain **chain)
     return first;
 }
 
-static bool refill(struct cache *cache)
+OUT_OF_LINE static bool refill(struct cache *cache)
 {
     char *frame = phys_alloc();
 

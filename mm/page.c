@@ -1,6 +1,7 @@
 #include "mm/page.h"
 
 #include "kernel/cpu/panic.h"
+#include "mm/instance.h"
 #include "mm/kmalloc.h"
 #include "mm/phys.h"
 
@@ -33,7 +34,11 @@ struct page *page_create(enum region_kind kind)
 
     if (!page)
         return NULL;
-    *page = (struct page){.policy.frame = NO_FRAME, .slot = NO_SLOT, .kind = kind};
+    /* Zeros, but for the policy's part, which is cleared when a policy first hears of the page. */
+    instance_init_page(&page->policy);
+    __builtin_memset(&page->policy + 1, 0, sizeof *page - sizeof page->policy);
+    page->slot = NO_SLOT;
+    page->kind = kind;
     list_append(&all_pages, &page->link);
     return page;
 }
@@ -209,7 +214,11 @@ struct mapping *mapping_create(struct page *page, struct space *space, vaddr_t a
 
     if (!mapping)
         return NULL;
-    *mapping = (struct mapping){.space = space, .address = address, .pte = pte};
+    mapping->space = space;
+    mapping->address = address;
+    mapping->pte = pte;
+    mapping->last_use = 0;
+    mapping->locked = false;
     list_append(&space->mappings, &mapping->link);
     space->mapped++;
     join_page(mapping, page);

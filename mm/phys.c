@@ -53,7 +53,7 @@ static void *frame_address(uint32_t number)
     return phys_to_kernel((paddr_t){number * PAGE_SIZE});
 }
 
-void *phys_alloc(void)
+OUT_OF_LINE void *phys_alloc(void)
 {
     return may_take(1) ? frame_address(bitmap_take(&frames)) : NULL;
 }

@@ -13,10 +13,8 @@ void pool_charge(struct page *page, struct policy *policy)
     thread_wake_all(&pool.changed);
 }
 
-void pool_release(struct page *page)
+OUT_OF_LINE static void free_page(struct page *page)
 {
-    if (page->mappings || page->file || page->pins || page->holds)
-        return;
     instance_forget(&page->policy);
     if (page->frame)
         frame_release(page_detach_frame(page));
@@ -24,6 +22,12 @@ void pool_release(struct page *page)
         swap_free(page->slot);
     stats.prepage_wasted += page->prepaged;
     page_destroy(page);
+}
+
+void pool_release(struct page *page)
+{
+    if (!page->mappings && !page->file && !page->pins && !page->holds)
+        free_page(page);
 }
 
 bool page_has_locked_mapping(const struct page *page)

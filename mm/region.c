@@ -43,7 +43,8 @@ vaddr_t region_stack_floor(void)
     return USER_TOP - ROUND_DOWN(settings.stack_limit * KIB, PAGE_SIZE);
 }
 
-static bool stack_may_reach(struct space *space, const struct region *stack, vaddr_t start)
+OUT_OF_LINE static bool stack_may_reach(struct space *space, const struct region *stack,
+                                        vaddr_t start)
 {
     struct region *below = list_at(&space->regions, stack->link.prev, struct region, link);
 

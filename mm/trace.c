@@ -15,7 +15,7 @@ void trace_count_fault(struct fault *fault, const struct page *page, enum page_s
     fault->eviction.happened = false;
 }
 
-static void write_event(const struct fault *fault)
+OUT_OF_LINE static void write_event(const struct fault *fault)
 {
     json_begin_event("fault");
     json_number("number", fault->number);
@@ -39,7 +39,7 @@ static void write_event(const struct fault *fault)
     json_end_event();
 }
 
-static void write_line(const struct fault *fault)
+OUT_OF_LINE static void write_line(const struct fault *fault)
 {
     const struct eviction *victim = &fault->eviction;
     char evicted[48] = "";

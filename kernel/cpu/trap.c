@@ -101,7 +101,7 @@ bool trap_handle_interrupt(const struct trap_frame *frame)
     return true;
 }
 
-static void handle_kernel_trap(struct trap_frame *frame)
+OUT_OF_LINE static void handle_kernel_trap(struct trap_frame *frame)
 {
     uint32_t esp =
         (uint32_t)&frame->esp; /* the CPU did not change stacks, so the frame ends here */

@@ -38,9 +38,8 @@ trap_entry:
     unless_segments_are_usual load_segments
 trap_call:
     cld                                 ; C expects string instructions to run upwards
-    push esp
+    mov eax, esp                        ; the argument
     call trap_dispatch
-    add esp, 4
 trap_exit:
     unless_segments_are_usual restore_segments
     popa
@@ -62,7 +61,7 @@ restore_segments:
 
 global trap_return
 trap_return:
-    mov esp, [esp + 4]
+    mov esp, eax
     jmp trap_exit
 
 section .rodata

@@ -1,11 +1,9 @@
-; void context_switch(uint32_t *save_esp, uint32_t load_esp)
+; void context_switch(uint32_t *save_esp, uint32_t load_esp), with the arguments in EAX and EDX
 ; Saves a struct context (thread.c) on this stack and resumes from the one on the other.
 
 section .text
 global context_switch
 context_switch:
-    mov eax, [esp + 4]
-    mov edx, [esp + 8]
     push ebp
     push ebx
     push esi
