@@ -1,8 +1,9 @@
-#!/usr/bin/python3
+#!/usr/bin/python3 -E
 """Starts the pagelab command; ./pagelab is a link to this file.
 
 The interpreter is named in full because the python3 first on PATH may not see the system's
-packages. Python follows the link and looks for modules beside this file.
+packages, and -E keeps out variables meant for that other one. Python follows the link and looks
+for modules beside this file.
 """
 
 import sys

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import fcntl
 import os
-import sys
+import subprocess
 from collections.abc import Iterator
 
-from pagelab import paths
+from pagelab import paths, terminal
 from pagelab.errors import BuildError
 
 
@@ -19,30 +19,33 @@ def refresh() -> None:
     """Rebuilds what is stale. Does nothing in an installed copy."""
     if not paths.MAKEFILE.exists():
         return
-    stamp = "".join(line for name in paths.SOURCES for line in _survey(f"{paths.ROOT}/{name}"))
-    if not _is_built(os.fsencode(stamp)):
+    stamp = os.fsencode(survey())
+    if not _is_built(stamp):
         make("all")
-        paths.BUILD_STAMP.write_bytes(os.fsencode(stamp))
+        paths.BUILD_STAMP.write_bytes(stamp)
+
+
+def survey() -> str:
+    """A line for each source, which changes when the file does."""
+    return "".join(line for name in paths.SOURCES for line in _survey(f"{paths.ROOT}/{name}"))
 
 
 def make(*targets: str) -> None:
     """Runs make, one at a time in a checkout. What it prints goes to standard error."""
-    import subprocess
-
     if not paths.MAKEFILE.exists():
         return
     # A make that started us has not passed its job server on.
     environment = {name: value for name, value in os.environ.items()
                    if name not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
-    if sys.stderr.isatty():
-        print("pagelab: building", file=sys.stderr)
+    if os.isatty(terminal.STDERR):
+        terminal.note("pagelab: building")
     try:
         paths.BUILD.mkdir(exist_ok=True)
         with open(paths.BUILD_LOCK, "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             status = subprocess.call(
                 ["make", "-s", f"-j{os.cpu_count() or 1}", *targets], cwd=paths.ROOT,
-                env=environment, stdin=subprocess.DEVNULL, stdout=sys.stderr)
+                env=environment, stdin=subprocess.DEVNULL, stdout=terminal.STDERR)
     except OSError as error:
         raise BuildError(f"cannot build: {error.filename}: {error.strerror}; "
                          "`pagelab doctor` says what is missing") from error

@@ -6,12 +6,11 @@ import argparse
 import os
 import shlex
 import subprocess
-import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pagelab import catalog, engine, paths
+from pagelab import catalog, engine, paths, terminal
 from pagelab.catalog import Value
 from pagelab.errors import BuildError, UsageError
 from pagelab.experiment import FUTURE, REFERENCES, Experiment, Outcome, Program, bundled_names
@@ -73,7 +72,7 @@ def _compile(source: Path, workdir: Path) -> Path:
     ):
         try:
             status = subprocess.call(command, cwd=paths.ROOT, stdin=subprocess.DEVNULL,
-                                     stdout=sys.stderr)
+                                     stdout=terminal.STDERR)
         except FileNotFoundError:
             raise BuildError(f"compiling {source.name} needs {command[0]}; "
                              f"{paths.SETUP} installs it") from None

@@ -20,8 +20,8 @@ from pagelab import engine, options, programs, qemu, terminal
 from pagelab.boot import READ_SIZE, Boot
 from pagelab.errors import UsageError
 from pagelab.experiment import Experiment, Program
+from pagelab.terminal import STDIN, STDOUT
 
-STDIN, STDOUT = 0, 1
 LEAVE_KEY = b"\x1d"  # Ctrl-]
 QEMU_LEAVE_KEYS = b"\x01x"  # Ctrl-A, then X: the habit of those who know QEMU
 END_OF_INPUT = b"\x04"  # Ctrl-D

@@ -9,6 +9,8 @@ from collections.abc import Mapping, Sequence
 
 from pagelab import SCHEMA
 
+STDIN, STDOUT, STDERR = range(3)
+
 _STYLES = {"bold": "1", "dim": "2", "red": "1;31", "yellow": "33", "blue": "1;34"}
 
 
