@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, configuration, settings
 
-from pagelab import build, paths
+from pagelab import build, paths, qemu
 
 configuration.set_hypothesis_home_dir(str(paths.BUILD / "cache" / "hypothesis"))
 settings.register_profile("pagelab", derandomize=True, database=None, deadline=None,
@@ -56,3 +56,16 @@ def course_traces():
     if not folder.is_dir():
         pytest.skip("no course traces here; PAGELAB_TRACES names their folder")
     return folder
+
+
+@pytest.fixture
+def fake_qemu(tmp_path):
+    """Gives an environment in which QEMU is a shell script, where $real is the true one."""
+    def install(script):
+        program = tmp_path / "bin" / qemu.PROGRAM
+        program.parent.mkdir()
+        program.write_text(f'#!/bin/sh\nreal="{qemu.find()}"\n{script}\n')
+        program.chmod(0o755)
+        return {"PATH": f"{program.parent}:{os.environ['PATH']}"}
+
+    return install
