@@ -1,0 +1,1 @@
+"""The `pl` commands, pretty-printers and unwinding. This package runs inside gdb."""

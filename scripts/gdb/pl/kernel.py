@@ -1,0 +1,417 @@
+"""The kernel's structures as Python objects. No other module names a C variable, type or field.
+
+Everything is found from global variables and the trap frame, since the release build has optimised
+most locals out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import gdb
+
+# Macros, which the release build's debug information lacks.
+PAGE_SIZE = 4096
+KERNEL_BASE = 0xC0000000  # boot/layout.h
+KERNEL_STACKS = 0xFF800000
+KERNEL_STACK_STEP = 5 * PAGE_SIZE
+REPLAY_ARENA = 0x10000000  # lib/abi.h
+NONE = 0xFFFFFFFF  # NO_FRAME and NO_SLOT
+PRESENT, WRITABLE, USER, ACCESSED, DIRTY, HUGE = 0x1, 0x2, 0x4, 0x20, 0x40, 0x80  # mm/pte.h
+TABLE_ENTRIES = 1024
+PAGE_FAULT, SYSTEM_CALL, TRAP_STUBS = 14, 0x80, 48  # kernel/cpu/
+KERNEL_CODE, KERNEL_DATA = 0x08, 0x10
+
+START = "kernel_main"
+HANDLER = "fault_handle"
+BAD_ACCESS = "explain_bad_access"
+POWER_OFF = "power_off"
+PANICS = ("panic", "panic_at")
+FAULT_STOP, EVICTION_STOP = "debug_stop.fault", "debug_stop.victim"
+SOURCES = ("zero", "file", "swap", "copy")  # enum page_source
+FRAME_TYPE, PTE_TYPE, PDE_TYPE = "frame", "pte_t", "pde_t"
+
+_path = ""
+
+
+def load(path: str) -> None:
+    global _path
+    gdb.execute(f"file {quote(path)}", to_string=True)
+    _path = gdb.objfiles()[0].filename
+
+
+def quote(path: str) -> str:
+    return '"' + path.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _symbol(name: str, domain: int = gdb.SYMBOL_VAR_DOMAIN) -> gdb.Symbol:
+    """The kernel's own, whatever a program may have of the same name."""
+    kernel = gdb.lookup_objfile(_path)
+    found = kernel.lookup_global_symbol(name, domain) or kernel.lookup_static_symbol(name, domain)
+    if not found:
+        raise gdb.GdbError(f"The kernel has no `{name}`; scripts/gdb/pl/kernel.py expects one.")
+    return found
+
+
+def variable(name: str) -> gdb.Value:
+    return _symbol(name).value()
+
+
+def address_of(name: str) -> int:
+    return int(variable(name).address)
+
+
+def _label(name: str) -> int:
+    """The address of something that is defined in assembly."""
+    return int(gdb.parse_and_eval(f"(unsigned)&{name}"))
+
+
+def _struct(name: str) -> gdb.Type:
+    return _symbol(name, gdb.SYMBOL_STRUCT_DOMAIN).type
+
+
+def offset(structure: str, field: str) -> int:
+    return _struct(structure)[field].bitpos // 8
+
+
+def _at(structure: str, address: int) -> gdb.Value:
+    value = gdb.Value(address).cast(_struct(structure).pointer()).dereference()
+    value.fetch_lazy()  # one request to QEMU, instead of one for each field
+    return value
+
+
+def _elements(head: gdb.Value, structure: str) -> Iterator[int]:
+    """A stop may come in the middle of a list operation, so this trusts no list to close."""
+    seen, node, link = {int(head.address), 0}, head["next"], offset(structure, "link")
+    while int(node) not in seen:
+        seen.add(int(node))
+        yield int(node) - link
+        node = node["next"]
+
+
+def _text(value: gdb.Value) -> str:
+    text = value.string("utf-8", "replace")
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def _optional(value: gdb.Value) -> int | None:
+    return None if int(value) == NONE else int(value)
+
+
+def _enum_name(value: gdb.Value) -> str:
+    return str(value).partition("_")[2].lower()
+
+
+def word(address: int) -> int:
+    return int.from_bytes(bytes(gdb.selected_inferior().read_memory(address, 4)), "little")
+
+
+def register(name: str) -> int:
+    return int(gdb.newest_frame().read_register(name)) & 0xFFFFFFFF
+
+
+def stack() -> Iterator[gdb.Frame]:
+    """The kernel's frames, from the innermost to the trap."""
+    frame: gdb.Frame | None = gdb.newest_frame()
+    while frame and frame.type() != gdb.SIGTRAMP_FRAME and frame.pc() >= KERNEL_BASE:
+        yield frame
+        frame = frame.older()
+
+
+class Mapping:
+    def __init__(self, address: int) -> None:
+        value = _at("mapping", address)
+        self.address, self.next = int(value["address"]), int(value["next"])
+        self.pid, self.pte = int(value["space"]["pid"]), int(value["pte"].dereference())
+
+
+class Page:
+    def __init__(self, address: int) -> None:
+        value = _at("page", address)
+        self.address, self.slot = address, _optional(value["slot"])
+        self._frame = int(value["frame"])
+        self.kind = _text(variable("region_kind_names")[int(value["kind"])])
+        self.file = _text(value["file"]["name"]) if value["file"] else None
+        self.mappings: list[Mapping] = []
+        following = int(value["mappings"])
+        while following:
+            self.mappings.append(Mapping(following))
+            following = self.mappings[-1].next
+        present = [mapping.pte for mapping in self.mappings if mapping.pte & PRESENT]
+        self.referenced = bool(value["referenced"]) or any(pte & ACCESSED for pte in present)
+        self.dirty = bool(value["dirty"]) or any(pte & DIRTY for pte in present)
+        self.states = [words for field, words in (
+            ("holds", "held"), ("in_transit", "in transit"), ("writing", "being cleaned"),
+            ("prepaged", "prepaged")) if value[field]]
+
+    @property
+    def frame(self) -> Frame | None:
+        return Frame(self._frame) if self._frame else None
+
+
+class Frame:
+    def __init__(self, address: int) -> None:
+        value = _at("frame", address)
+        self.number = _optional(value["number"])  # None for a locked frame
+        self.physical = int(value["memory"]) - KERNEL_BASE
+        self._page = int(value["page"])
+        self.on_standby = (self.number is not None and
+                           int(value["link"]["next"]) != address + offset("frame", "link"))
+
+    @property
+    def page(self) -> Page | None:
+        return Page(self._page) if self._page else None
+
+
+def page_behind(pte: int) -> Page | None:
+    if pte & PRESENT:
+        pte = int(variable("page_by_physical_frame")[pte // PAGE_SIZE])
+    return Page(pte) if pte else None
+
+
+def pages_with_slots() -> Iterator[tuple[int, int]]:
+    """Each slot in use, and the address of its page."""
+    field = offset("page", "slot")
+    for page in _elements(variable("all_pages"), "page"):
+        if (slot := word(page + field)) != NONE:
+            yield slot, page
+
+
+def swap_slots() -> tuple[int, int]:
+    """Those in use, and all."""
+    slots = variable("swap_slots")
+    return int(slots["size"]) - int(slots["free"]), int(slots["size"])
+
+
+class Region:
+    def __init__(self, address: int) -> None:
+        value = _at("region", address)
+        self.start, self.end = int(value["start"]), int(value["end"])
+        self.kind = _enum_name(value["kind"])
+        self.protection = "".join(letter if int(value["protection"]) >> bit & 1 else "-"
+                                  for bit, letter in enumerate("rwx"))
+        self.file = _text(value["file"]["name"]) if value["file"] else ""
+        self.traits = [words for field, words in (
+            ("shared", "shared"), ("locked", "locked"), ("ops", "own handler")) if value[field]]
+
+
+class Process:
+    def __init__(self, address: int) -> None:
+        value = _at("process", address)
+        self._space, thread = value["space"], value["thread"]
+        self.pid, self.name = int(self._space["pid"]), _text(self._space["name"])
+        self.program = value["program"]["name"].string("utf-8", "replace") if value["program"] \
+            else None
+        self.is_current = int(thread.address) == int(variable("current_thread"))
+        self.directory = int(thread["directory"]["value"])
+        self.state = ("zombie" if value["zombie"] else "stopped" if value["stopped"] else
+                      "suspended" if self._space["demand"]["suspended"] else
+                      _enum_name(thread["state"]))
+        self.resident, self.mapped = int(self._space["resident"]), int(self._space["mapped"])
+        self.faults, self.evictions = (int(self._space["counts"][name])
+                                       for name in ("faults", "evictions"))
+        self.policy = int(self._space["policy"])
+        self.trap = Trap(int(thread["stack"]))
+
+    def regions(self) -> list[Region]:
+        return [] if self.state == "zombie" else [
+            Region(address) for address in _elements(self._space["regions"], "region")]
+
+    def region_at(self, address: int) -> Region | None:
+        return next((one for one in self.regions() if one.start <= address < one.end), None)
+
+
+def processes() -> list[Process]:
+    return [Process(address) for address in _elements(variable("processes"), "process")]
+
+
+def current_process() -> Process | None:
+    wanted = int(variable("current_thread")) - offset("process", "thread")
+    return Process(wanted) if wanted in _elements(variable("processes"), "process") else None
+
+
+class Trap:
+    """What a process's last trap from ring 3 saved, at the top of its kernel stack."""
+
+    def __init__(self, stack_index: int) -> None:
+        top = KERNEL_STACKS + (stack_index + 1) * KERNEL_STACK_STEP
+        self.address = top - _struct("trap_frame").sizeof
+        value = _at("trap_frame", self.address)
+        self.vector, self.error, self.eip = (int(value[name])
+                                             for name in ("vector", "error", "eip"))
+
+
+def trap_frame_offsets() -> dict[str, int]:
+    return {field.name: field.bitpos // 8 for field in _struct("trap_frame").fields()}
+
+
+def trap_stubs() -> list[int]:
+    table = _label("trap_stubs")
+    return [*(word(table + 4 * vector) for vector in range(TRAP_STUBS)),
+            word(_label("syscall_stub"))]
+
+
+class Fault:
+    def __init__(self, address: int) -> None:
+        value = _at("fault", address)
+        self.address, self.write = int(value["address"]), bool(value["write"])
+        self.pid = int(value["space"]["pid"])
+        self.number = int(value["number"])  # 0 until it is counted; only then do the others hold
+        self.cold = bool(value["cold"])
+        self.source = SOURCES[int(value["source"])] if self.number else ""
+        self._eviction = value["eviction"]
+
+    @property
+    def reason(self) -> str:
+        """Why its victim was chosen. The policy says so only if somebody is watching."""
+        settings = variable("settings")
+        return _text(self._eviction["reason"]) if settings["trace"] or settings["steps"] else ""
+
+    @property
+    def victim(self) -> tuple[int, int] | None:
+        """The pid and address of the page that it has evicted."""
+        if not (self.number and self._eviction["happened"]):
+            return None
+        return int(self._eviction["pid"]), int(self._eviction["address"])
+
+
+def matched_fault() -> Fault:
+    return Fault(int(variable("debug_stop")["fault"]))
+
+
+def matched_victim() -> Page:
+    return Page(int(variable("debug_stop")["victim"]))
+
+
+def current_fault() -> Fault | None:
+    """The fault being handled, once the handler has filled it in and if its address is known."""
+    frames = list(stack())
+    if not frames or frames[0].name() == HANDLER:
+        return None
+    for frame in frames:
+        try:
+            value = frame.read_var("fault")
+            if value.type.code != gdb.TYPE_CODE_PTR:
+                if HANDLER not in (inner.name() for inner in frames):
+                    return None  # the variable is there, but the handler is not running
+                value = value.address
+            if value is not None and value.type.target().tag == "fault":
+                return Fault(int(value))
+        except (ValueError, RuntimeError):  # there is none, or it is optimised out
+            continue
+    matched = int(variable("debug_stop")["fault"])
+    on_this_stack = 0 < matched - register("esp") < KERNEL_STACK_STEP - PAGE_SIZE
+    if on_this_stack and HANDLER in (frame.name() for frame in frames):
+        return Fault(matched)
+    return None
+
+
+def faults_so_far() -> int:
+    return int(variable("stats")["counts"]["faults"])
+
+
+def replay_position() -> tuple[int, int] | None:
+    """The reference being made, from 1, and how many there are."""
+    replay = variable("replay")
+    return (int(replay["now"]), int(replay["count"])) if replay["space"] else None
+
+
+class Pool:
+    def __init__(self) -> None:
+        value = variable("pool")
+        self.size, self.policy = int(value["size"]), int(value["policy"])
+        self.free = int(value["taken"]["free"]) + int(value["standby_count"])
+        self.local, self.tracking = bool(value["local"]), bool(value["tracking"])
+        self._frames = value["frames"]
+
+    def frame(self, number: int) -> Frame:
+        return Frame(int(self._frames + number))
+
+
+class Policy:
+    """One instance."""
+
+    def __init__(self, address: int) -> None:
+        self.address, self._value = address, _at("policy", address)
+        kind = self._value["type"]
+        self.name, self.summary, self.legend = (_text(kind[field]) if kind[field] else ""
+                                                for field in ("name", "summary", "legend"))
+        self.resident, self.capacity = (int(self._value[field])
+                                        for field in ("resident_count", "capacity"))
+        self.victim_function = int(kind["victim"])
+        self._state_size = int(kind["state_size"])
+
+    def state(self) -> str | None:
+        """A C expression for its state: the struct of that size in the policy's own file."""
+        symtab = gdb.find_pc_line(self.victim_function).symtab
+        if not symtab:
+            return None
+        fitting = [symbol for symbol in symtab.static_block()
+                   if symbol.addr_class == gdb.SYMBOL_LOC_TYPEDEF
+                   and symbol.type.code == gdb.TYPE_CODE_STRUCT
+                   and symbol.type.sizeof == self._state_size
+                   and "mm/policy/" in symbol.symtab.filename
+                   and not symbol.symtab.filename.endswith("/policy.h")]
+        if len(fitting) != 1:
+            return None
+        return f"*({fitting[0].type} *){int(self._value['state']):#x}"
+
+    def prepare_description(self, first_frame: int) -> int:
+        """Gives the function that will fill the description in."""
+        request = variable("debug_description")
+        _store(request["policy"], self.address)
+        _store(request["first_frame"], first_frame)
+        return address_of("debug_describe")
+
+
+class Description:
+    """What a policy has said of itself, and of some frames from the first that it was asked for."""
+
+    def __init__(self) -> None:
+        value = variable("debug_description")
+        value.fetch_lazy()
+        self.hand, self.state = _optional(value["hand"]), _text(value["state"])
+        self.notes = [_text(value["notes"][i]) for i in range(value["notes"].type.range()[1] + 1)]
+
+
+def _store(field: gdb.Value, number: int) -> None:
+    gdb.selected_inferior().write_memory(int(field.address), number.to_bytes(4, "little"))
+
+
+def kind_of_fault(source: str, write: bool) -> int:
+    return 2 * SOURCES.index(source) + write
+
+
+def want_number(number: int) -> None:
+    _store(variable("debug_wanted")["number"], number)
+
+
+def want(eviction: bool, address: tuple[int, int], pid: tuple[int, int], kinds: set[int]) -> None:
+    """Sets a struct debug_pattern. The address and the pid each come with their mask."""
+    pattern = variable("debug_wanted")["eviction" if eviction else "fault"]
+    for field, number in zip(("address", "address_mask", "pid", "pid_mask"), (*address, *pid)):
+        _store(pattern[field], number)
+    for kind in range(2 * len(SOURCES)):
+        _store(pattern["kinds"][kind], kind in kinds)
+
+
+def layout() -> dict[str, int]:
+    """What scripts/pagelab/debug_bridge.py and debug_memory.py need to know."""
+    fields = {
+        "list": "next", "thread": "directory", "frame": "memory",
+        "page": "frame slot in_transit dirty", "file": "data size pages page_capacity",
+        "region": "link start end file file_shift zeros_from",
+    }
+    return {
+        **{f"{structure}.{field}": offset(structure, field)
+           for structure, names in fields.items() for field in names.split()},
+        "thread to regions": (offset("process", "space") + offset("space", "regions")
+                              - offset("process", "thread")),
+        "swap memory": int(gdb.parse_and_eval("(unsigned)&'mm/swap.c'::disk.memory")),
+        "KERNEL_BASE": KERNEL_BASE, "kernel_directory": _label("kernel_directory") - KERNEL_BASE,
+        "current_thread": address_of("current_thread"),
+        "KERNEL_CODE": KERNEL_CODE, "KERNEL_DATA": KERNEL_DATA,
+        "stack for traps": int(variable("main_task")["esp0"].address),
+        "trap frame size": _struct("trap_frame").sizeof,
+        "trap_stubs": _label("trap_stubs"), "trap_entry": _label("trap_entry"),
+    }

@@ -1,0 +1,34 @@
+"""Keeps the symbols of the current process's program loaded. All programs share their addresses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import gdb
+
+from pl import kernel
+
+
+class Symbols:
+    def __init__(self, started: Mapping[str, str], bundled: Path) -> None:
+        self.started, self.bundled = started, bundled
+        self.loaded: str | None = None
+
+    def follow(self) -> None:
+        process = kernel.current_process()
+        if process and process.program:
+            self.load(process.program)
+
+    def load(self, name: str) -> None:
+        """A program that is not known has no symbols, which is better than another's."""
+        path = self.started.get(name) or next(
+            (str(one) for one in self.bundled.iterdir() if one.name == name), None)
+        if path == self.loaded:
+            return
+        if self.loaded:
+            gdb.execute(f"remove-symbol-file {kernel.quote(self.loaded)}", to_string=True)
+        self.loaded = None
+        if path:
+            gdb.execute(f"add-symbol-file {kernel.quote(path)}", to_string=True)
+            self.loaded = path

@@ -1,0 +1,144 @@
+"""Connects to the machine, defines the commands, and runs to the first stop."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+import gdb
+
+from pl import arguments, breaks, bridge, kernel, printers, programs, unwind, views, words
+
+SETTINGS = (
+    "confirm off", "pagination off", "architecture i386", "osabi none", "remotetimeout 120",
+    "print inferior-events off", "print thread-events off",
+    "trust-readonly-sections on",  # so `break main` can read a program that has not started
+)
+HINT = "`help pl` lists the commands for paging. `quit` ends gdb and QEMU."
+
+
+class Prefix(gdb.Command):
+    """Look at pagelab's paging, and stop at its faults."""
+
+    def __init__(self) -> None:
+        super().__init__("pl", gdb.COMMAND_USER, gdb.COMPLETE_NONE, True)
+
+    def invoke(self, argument: str, from_tty: bool) -> None:
+        if argument:
+            raise gdb.GdbError(f"Unknown command `pl {argument}`; `help pl` lists them.")
+        gdb.execute("help pl")
+
+
+class Command(gdb.Command):
+    def __init__(self, name: str, action: Callable[[str], None]) -> None:
+        self.__doc__, self.action = action.__doc__, action
+        super().__init__(f"pl {name}", gdb.COMMAND_USER, gdb.COMPLETE_EXPRESSION)
+
+    def invoke(self, argument: str, from_tty: bool) -> None:
+        if not gdb.selected_inferior().threads():
+            raise gdb.GdbError("The run has ended.")
+        try:
+            self.action(argument)
+        except gdb.error as error:
+            raise gdb.GdbError(f"Cannot read the kernel's state at this stop: {error}") from None
+
+
+def step_into_trap(text: str) -> None:
+    """Run one instruction of a program, and follow it into the kernel if it traps.
+Usage: pl stepi
+In a program, `step`, `next` and `stepi` go over traps. This stops at the first
+instruction of the kernel's trap entry instead."""
+    arguments.nothing(text)
+    bridge.request(enter_traps=True)
+    try:
+        gdb.execute("stepi")
+    finally:
+        bridge.request(enter_traps=False)
+
+
+class PanicStop(gdb.Breakpoint):
+    """Stops once the message is out, with the stack still as it was."""
+
+    def __init__(self) -> None:
+        super().__init__(kernel.POWER_OFF, internal=True)
+        self.silent = breaks.quiet
+
+    def stop(self) -> bool:
+        return any(frame.name() in kernel.PANICS for frame in kernel.stack())
+
+    def show(self) -> None:
+        """Selects the code that called panic, or that took a trap it should not have."""
+        frames = list(kernel.stack())
+        panic = next(frame for frame in frames if frame.name() in kernel.PANICS)
+        trap = frames[-1].older()
+        trapped = trap.older() if trap and trap.type() == gdb.SIGTRAMP_FRAME else None
+        in_kernel = trapped and int(trapped.read_register("cs")) & 3 == 0
+        culprit = trapped if in_kernel and panic.name() != kernel.PANICS[0] else panic.older()
+        (culprit or panic).select()
+        print("The kernel has panicked. `bt` shows how it got here.")
+
+
+def _on_stop(event: gdb.StopEvent, symbols: programs.Symbols) -> None:
+    symbols.follow()
+    ours = [one for one in getattr(event, "breakpoints", ())
+            if isinstance(one, (breaks.Break, PanicStop))]
+    if not ours:
+        return
+    if isinstance(ours[0], PanicStop):
+        ours[0].show()
+    else:
+        print(ours[0].headline())
+    if breaks.quiet:
+        gdb.execute("frame")
+
+
+def _define_commands() -> None:
+    Prefix()
+    for view in (views.fault, views.walk, views.frames, views.policy, views.swap, views.regions,
+                 views.ps):
+        Command(view.__name__, view)
+    Command("break", breaks.command)
+    Command("stepi", step_into_trap)
+
+
+def _connect(socket: str) -> None:
+    """Leaves the machine in the kernel's first C function, before its clock has started."""
+    gdb.execute(f"with suppress-cli-notifications on -- target remote {socket}", to_string=True)
+    if not bridge.request(run_to=kernel.address_of(kernel.START)):
+        gdb.execute("quit 1")
+    gdb.execute("maintenance flush register-cache", to_string=True)
+    bridge.request(layout=kernel.layout())
+
+
+def attach(plan_file: str) -> None:
+    """`plan_file` is from scripts/pagelab/debug.py."""
+    plan = json.loads(Path(plan_file).read_text())
+    words.replay_pages, breaks.quiet = plan["pages"], not plan["editor"]
+    for setting in SETTINGS:
+        gdb.execute(f"set {setting}", to_string=True)
+    kernel.load(plan["kernel"])
+    gdb.execute(f"directory {kernel.quote(plan['sources'])}", to_string=True)
+    _connect(plan["socket"])
+
+    unwind.install(Path(plan_file).parent)
+    gdb.current_progspace().pretty_printers.append(printers.lookup)
+    symbols = programs.Symbols(plan["programs"], Path(plan["bundled"]))
+    symbols.load(next(iter(plan["programs"])))
+    _define_commands()
+    breaks.follow_changes()
+    PanicStop()
+    gdb.events.stop.connect(lambda event: _on_stop(event, symbols))
+
+    if plan["fault"]:
+        breaks.add(breaks.Condition(f"fault {plan['fault']}", number=plan["fault"]))
+    if plan["editor"]:
+        return
+    print(HINT)
+    if not plan["fault"]:
+        print("The kernel is about to start. Say where to stop, as with `pl break fault 1` or "
+              "`break main`, and `continue`.")
+        return
+    gdb.execute("continue")
+    if not gdb.selected_inferior().threads():
+        gdb.execute("quit")  # the command says why

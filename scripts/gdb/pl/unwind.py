@@ -1,0 +1,153 @@
+"""Takes backtraces through the trap frame, into the program or the interrupted kernel code.
+
+The kernel stack lies above the program's, and gdb takes a caller below its callee for a corrupt
+stack, unless the frame between them is a signal's. A trap is much like a signal, but an unwinder
+written in Python cannot say so; only DWARF's call-frame information can, and NASM makes none. So
+this module works that out from the instructions of trap_entry.asm, and gives gdb a file with it.
+The numbers are those of DWARF 4, sections 6.4 and 7.
+"""
+
+from __future__ import annotations
+
+import re
+import struct
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import gdb
+
+from pl import kernel
+
+COLUMNS = {"eax": 0, "ecx": 1, "edx": 2, "ebx": 3, "ebp": 5, "esi": 6, "edi": 7}
+ESP, EIP, EFLAGS, CS = 4, 8, 9, 41
+CFA_DEF_CFA, CFA_OFFSET, CFA_VAL_EXPRESSION = 0x0C, 0x80, 0x16
+OP_DEREF, OP_DUP, OP_MINUS, OP_AND, OP_BRA, OP_SKIP, OP_LIT0 = (
+    0x06, 0x12, 0x1C, 0x1A, 0x28, 0x2F, 0x30)
+
+# The CFA is put just above the saved EFLAGS, where a trap from ring 3 has saved ESP.
+CPU_PUSHES = 12
+# Given the CFA: the saved ESP if the saved CS is of ring 3, and else the CFA itself.
+CALLER_ESP = bytes([OP_DUP, OP_LIT0 + 8, OP_MINUS, OP_DEREF, OP_LIT0 + 3, OP_AND,
+                    OP_BRA, 3, 0, OP_SKIP, 1, 0, OP_DEREF])
+
+TRAP_NAMES = {1: "debug trap", kernel.PAGE_FAULT: "page fault", kernel.SYSTEM_CALL: "system call"}
+FIRST_INTERRUPT = 32
+
+# For each instruction that a trap can reach: its length, and how far ESP is below the CFA.
+Depths = dict[int, tuple[int, int]]
+
+
+def _pushed(instruction: str) -> int:
+    """By how many bytes an instruction makes the stack grow."""
+    if match := re.match(r"(push|pop)(a?)", instruction):
+        return (32 if match[2] else 4) * (1 if match[1] == "push" else -1)
+    if match := re.fullmatch(r"(add|sub|lea)\s+\$?(-?\w+)(\(%esp\))?,%esp", instruction):
+        return int(match[2], 0) * (1 if match[1] == "sub" else -1)
+    return 0
+
+
+def _instruction(address: int) -> tuple[str, int]:
+    found = gdb.selected_inferior().architecture().disassemble(address)[0]
+    return found["asm"].strip(), found["length"]
+
+
+def _stub_depth(address: int, depth_after: int) -> int:
+    """What the CPU has pushed: a stub pushes the rest of the error code and the vector."""
+    text, length = _instruction(address)
+    if not text.startswith("push") or "$" not in text:
+        return depth_after
+    return _stub_depth(address + length, depth_after) - 4
+
+
+def _depths(offsets: dict[str, int]) -> Depths:
+    after_stub = offsets["esp"] - offsets["vector"]
+    waiting = [(stub, _stub_depth(stub, after_stub)) for stub in kernel.trap_stubs()]
+    found: Depths = {}
+    while waiting:
+        address, depth = waiting.pop()
+        if address in found or depth < CPU_PUSHES:
+            continue
+        text, length = _instruction(address)
+        found[address] = length, depth
+        if jump := re.match(r"j\w+\s+(0x\w+)", text):
+            waiting.append((int(jump[1], 16), depth))
+        if not text.startswith(("jmp", "iret", "ret")):
+            waiting.append((address + length, depth + _pushed(text)))
+    return found
+
+
+def _record(body: bytes) -> bytes:
+    body += bytes(-len(body) % 4)
+    return struct.pack("<I", len(body)) + body
+
+
+def _call_frame_information(offsets: dict[str, int], depths: Depths) -> bytes:
+    def saved(column: int, field: str) -> bytes:
+        return bytes([CFA_OFFSET | column, (offsets["esp"] - offsets[field]) // 4])
+
+    # Version 1; "S" marks a signal's frame; code is counted in bytes and data in -4 bytes.
+    records = [_record(b"\xff\xff\xff\xff\x01S\0\x01\x7c" + bytes([EIP]) + saved(EIP, "eip") +
+                       saved(EFLAGS, "eflags") + saved(CS, "cs") +
+                       bytes([CFA_VAL_EXPRESSION, ESP, len(CALLER_ESP)]) + CALLER_ESP)]
+    for address, (length, depth) in depths.items():
+        rules = bytes([CFA_DEF_CFA, ESP, 0x80 | depth % 128, depth // 128]) + b"".join(
+            saved(column, name) for name, column in COLUMNS.items()
+            if offsets["esp"] - offsets[name] <= depth)
+        records.append(_record(struct.pack("<III", 0, address, length) + rules))
+    return b"".join(records)
+
+
+def _elf(frames: bytes) -> bytes:
+    """An i386 ELF file with a .debug_frame section, and the empty .text that gdb insists on."""
+    names, header_size, section_size = b"\0.text\0.debug_frame\0.shstrtab\0", 52, 40
+    start = header_size + 4 * section_size
+    sections = [(0, 0, 0, 0, 0), (names.index(b".text"), 1, 6, start, 0),
+                (names.index(b".debug_frame"), 1, 0, start, len(frames)),
+                (names.index(b".shstrtab"), 3, 0, start + len(frames), len(names))]
+    header = b"\x7fELF\x01\x01\x01".ljust(16, b"\0") + struct.pack(
+        "<HHIIIIIHHHHHH", 2, 3, 1, 0, 0, header_size, 0, header_size, 0, 0, section_size, 4, 3)
+    return header + b"".join(struct.pack("<10I", name, kind, flags, 0, offset, size, 0, 0, 1, 0)
+                             for name, kind, flags, offset, size in sections) + frames + names
+
+
+class Backtrace:
+    """A frame filter: it names each trap, and ends a backtrace where the stack does."""
+
+    name, priority, enabled = "pagelab", 100, True
+
+    def __init__(self, offsets: dict[str, int], depths: Depths) -> None:
+        self.vector_depth, self.depths = offsets["esp"] - offsets["vector"], depths
+
+    def _trap_name(self, frame: gdb.Frame) -> str:
+        above = self.depths[frame.pc()][1] - self.vector_depth
+        if above < 0:
+            return "<trap>"  # its vector has not been pushed yet
+        vector = kernel.word((int(frame.read_register("esp")) & 0xFFFFFFFF) + above)
+        kind = "exception" if vector < FIRST_INTERRUPT else "interrupt"
+        return f"<{TRAP_NAMES.get(vector, f'{kind} {vector}')}>"
+
+    def filter(self, frames: Iterable[gdb.FrameDecorator]) -> Iterator[gdb.FrameDecorator]:
+        for shown in frames:
+            frame = shown.inferior_frame()
+            called_by_trap = (newer := frame.newer()) and newer.type() == gdb.SIGTRAMP_FRAME
+            if not frame.pc() and newer and not called_by_trap:
+                return  # a kernel thread's first function has 0 for a return address
+            if frame.type() == gdb.SIGTRAMP_FRAME:
+                setattr(shown, "function", lambda name=self._trap_name(frame): name)
+                for detail in ("address", "filename"):
+                    setattr(shown, detail, lambda: None)
+            yield shown
+            if frame.name() in ("main", "_start", kernel.START):
+                return
+
+
+def install(folder: Path) -> None:
+    flavour = gdb.parameter("disassembly-flavor")
+    gdb.execute("set disassembly-flavor att")
+    offsets = kernel.trap_frame_offsets()
+    depths = _depths(offsets)
+    gdb.execute(f"set disassembly-flavor {flavour}")
+    path = folder / "traps.elf"
+    path.write_bytes(_elf(_call_frame_information(offsets, depths)))
+    gdb.execute(f"add-symbol-file {kernel.quote(str(path))}", to_string=True)
+    gdb.current_progspace().frame_filters[Backtrace.name] = Backtrace(offsets, depths)

@@ -1,0 +1,94 @@
+"""Pages, entries and places in words, as every command says them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import gdb
+
+from pl import kernel
+from pl.kernel import PAGE_SIZE, REPLAY_ARENA
+
+BITS = ((kernel.PRESENT, "present"), (kernel.WRITABLE, "writable"), (kernel.USER, "user"),
+        (kernel.ACCESSED, "accessed"), (kernel.DIRTY, "dirty"))
+SOURCES = {"zero": "is filled with zeros", "file": "is read from its file",
+           "swap": "is read from swap", "copy": "is copied on write"}
+
+# The pages of a replay in the user's own spelling, in the order of their addresses.
+replay_pages: list[str] = []
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def table(rows: Sequence[Sequence[object]]) -> str:
+    """The first row is the heading. A column with nothing under its heading is left out."""
+    columns = [[str(cell) for cell in column] for column in zip(*rows)]
+    columns = [[cell.ljust(max(map(len, column))) for cell in column]
+               for column in columns if any(column[1:])]
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns))
+
+
+def page_at(address: int) -> str:
+    index = (address - REPLAY_ARENA) // PAGE_SIZE
+    if 0 <= index < len(replay_pages):
+        return replay_pages[index]
+    return f"{address - address % PAGE_SIZE:#010x}"
+
+
+def page_name(page: kernel.Page) -> str:
+    return page_at(page.mappings[0].address) if page.mappings else "(unmapped)"
+
+
+def owners(page: kernel.Page) -> str:
+    return ",".join(map(str, sorted({mapping.pid for mapping in page.mappings})))
+
+
+def frame_name(frame: kernel.Frame) -> str:
+    return "a locked frame" if frame.number is None else f"frame {frame.number}"
+
+
+def whereabouts(page: kernel.Page) -> str:
+    frame = page.frame
+    if frame:
+        copy = "" if page.slot is None else \
+            f", with {'a stale' if page.dirty else 'a'} copy in slot {page.slot}"
+        return f"in {frame_name(frame)}{' on standby' if frame.on_standby else ''}{copy}"
+    return "in no frame and no slot" if page.slot is None else f"on swap in slot {page.slot}"
+
+
+def entry(value: int, in_directory: bool = False) -> str:
+    """A PDE or a PTE."""
+    if value & kernel.PRESENT:
+        bits = [name for bit, name in BITS if value & bit]
+        bits += ["4-MiB"] * bool(in_directory and value & kernel.HUGE)
+        return f"{value:#010x} [{' '.join(bits)}]"
+    if not value or in_directory:
+        return f"{value:#010x} [not present]"
+    page = kernel.Page(value)
+    return f"{value:#010x} [not present: {'watched, ' * bool(page.frame)}{whereabouts(page)}]"
+
+
+def place(address: int) -> str:
+    """As in "main at sort.c:12", as far as that is known."""
+    line, block = gdb.find_pc_line(address), gdb.current_progspace().block_for_pc(address)
+    while block and not block.function:
+        block = block.superblock
+    if block and line.symtab:
+        return f"{block.function} at {line.symtab.filename}:{line.line}"
+    symbol = gdb.execute(f"info symbol {address:#x}", to_string=True)
+    return f"{address:#010x}" if symbol.startswith("No symbol") else symbol.split(" in ")[0]
+
+
+def region(one: kernel.Region) -> str:
+    return " ".join(filter(None, (f"{one.start:#010x}-{one.end:#010x}", one.protection, one.kind,
+                                  *one.traits, one.file and f"from {one.file}")))
+
+
+def headline(fault: kernel.Fault) -> str:
+    process, position = kernel.current_process(), kernel.replay_position()
+    when = f", at reference {position[0]} of {position[1]}" if position else ""
+    return (f"Fault {fault.number}{when}: {process.name if process else '?'} (pid {fault.pid}) "
+            f"{'writes' if fault.write else 'reads'} page {page_at(fault.address)}, "
+            f"which {SOURCES[fault.source]}.")
