@@ -21,17 +21,17 @@
 #include "user/bench/host.h"
 
 #define NS_PER_INSTRUCTION 32 /* QEMU's -icount shift=5 */
-#define PAGE_WORDS         (PAGE_BYTES / sizeof(uint32_t))
+#define REST_WORDS         (PAGE_BYTES / sizeof(uint32_t) - 2)
 #define MAX_NUMBER         131072
 #define DEFAULT_FORKS      100
 
 /* swap cycles through this many times its frames, so that every page is gone when it is needed. */
 #define OVERCOMMIT 4
 
-/* One instruction checks and changes the stamp, so that a touch is one fault on any kernel. */
 struct page {
-    uint32_t stamp;
-    uint32_t rest[PAGE_WORDS - 1];
+    uint32_t scratch;
+    uint32_t stamp; /* how often the page has been touched */
+    uint32_t rest[REST_WORDS];
 };
 
 static uint32_t rounds = 3, frames;
@@ -41,19 +41,16 @@ struct round {
     uint64_t start;
 };
 
-/* The profiler looks for these two by name. */
-__attribute__((noinline)) static uint64_t clock_start(void)
+/* Read the clock. They are functions of their own because the profiler looks for their names. */
+__attribute__((noinline)) static uint64_t work_begins(void)
 {
-    host_print("[");
+    __asm__ volatile("nop"); /* or the compiler might make one function of the two */
     return __builtin_ia32_rdtsc();
 }
 
-__attribute__((noinline)) static uint64_t clock_stop(void)
+__attribute__((noinline)) static uint64_t work_ends(void)
 {
-    uint64_t now = __builtin_ia32_rdtsc();
-
-    host_print("]");
-    return now;
+    return __builtin_ia32_rdtsc();
 }
 
 static void round_begin(struct round *round, const char *name)
@@ -62,12 +59,16 @@ static void round_begin(struct round *round, const char *name)
     host_print(" ");
     host_counts(); /* counting has page faults of its own the first time */
     round->before = host_counts();
-    round->start = clock_start();
+    host_print("[");
+    round->start = work_begins();
 }
 
 static void round_end(const struct round *round, uint32_t count)
 {
-    unsigned long long ns = clock_stop() - round->start;
+    unsigned long long ns = work_ends() - round->start;
+
+    host_print("]");
+
     struct counts before = round->before, after = host_counts();
     char line[160];
 
@@ -89,29 +90,38 @@ static struct page *map_pages(uint32_t count)
     return pages;
 }
 
-/* Writes to each page once. Its stamp must be `stamp`, and becomes the next number. */
-static void touch(struct page *pages, uint32_t count, uint32_t stamp)
+/*
+ * Checks and advances each page's stamp. A plain store comes first: QEMU runs even xchg as a load
+ * and a store, and Linux would take a fault for each.
+ */
+static void touch(volatile struct page *pages, uint32_t count, uint32_t stamp)
 {
-    for (struct page *page = pages; page != pages + count; page++)
-        if (__atomic_exchange_n(&page->stamp, stamp + 1, __ATOMIC_RELAXED) != stamp)
+    for (volatile struct page *page = pages; page != pages + count; page++) {
+        page->scratch = stamp;
+        if (page->stamp++ != stamp)
             host_fail("a page had the wrong stamp");
+    }
 }
 
-/* Gives each word but the stamp its own address. */
+/* Gives each word its own address. This loop and check's are unrolled for a shorter QEMU log. */
 static void fill(struct page *pages, uint32_t count)
 {
     for (struct page *page = pages; page != pages + count; page++)
-        for (uint32_t *word = page->rest; word != page->rest + PAGE_WORDS - 1; word++)
-            *word = (uint32_t)word;
+#pragma GCC unroll 14
+        for (size_t i = 0; i < REST_WORDS; i++)
+            page->rest[i] = (uint32_t)&page->rest[i];
 }
 
 static void check(const struct page *pages, uint32_t count, uint32_t stamp, bool filled)
 {
+    uint32_t mask = filled ? UINT32_MAX : 0;
+
     for (const struct page *page = pages; page != pages + count; page++) {
         uint32_t wrong = page->stamp ^ stamp;
 
-        for (const uint32_t *word = page->rest; word != page->rest + PAGE_WORDS - 1; word++)
-            wrong |= *word ^ (filled ? (uint32_t)word : 0);
+#pragma GCC unroll 14
+        for (size_t i = 0; i < REST_WORDS; i++)
+            wrong |= page->rest[i] ^ ((uint32_t)&page->rest[i] & mask);
         if (wrong)
             host_fail("a page had the wrong contents");
     }
