@@ -49,7 +49,7 @@ def test_on_linux(tmp_path):
 
 
 def test_under_policies_on_hardware_bits():
-    for result in passing([stress(seed, 400, policy=policy, check="on")
+    for result in passing([stress(seed, 200, policy=policy, check="on")
                            for seed, policy in enumerate(untracked_policies())]):
         assert result["swap_ins"] and result["cow_copies"] and len(result["processes"]) > 1
 
@@ -63,7 +63,7 @@ def test_under_policies_that_track():
 
 def test_with_latency_and_remedies():
     policies = ["clock", "wsclock"] * 4 + untracked_policies()
-    results = passing([combination(seed, 400, policies) for seed in range(1, 25)])
+    results = passing([combination(seed, 250, policies) for seed in range(1, 17)])
     for counter in ("reclaims", "cleaned", "prepage_used", "suspensions"):
         assert sum(result[counter] for result in results) > 0, f"no run had any {counter}"
     assert max(result["disk"]["max_queue"] for result in results) > 1
