@@ -16,6 +16,8 @@ bool evict_prepare(struct page *page)
 {
     struct policy *policy = page->policy.policy;
 
+    debug_note_eviction(page);
+
     /* Unmap first, or the program could change the page after we have looked at M. */
     page_hide(page);
     if (page->dirty && !backing_reserve(page))
@@ -106,7 +108,6 @@ static struct frame *evict_and_report(struct page *victim, struct eviction *evic
     eviction->writeback = page_dirty(&victim->policy);
     eviction->pid = victim->mappings ? victim->mappings->space->pid : 0;
     eviction->address = victim->mappings ? victim->mappings->address : 0;
-    debug_note_eviction(victim);
 
     struct frame *frame = evict(victim);
     eviction->happened = frame != NULL;

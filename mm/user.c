@@ -23,6 +23,10 @@ void *user_pin(struct space *space, vaddr_t address, bool write)
 {
     void *memory;
 
+    /* One call may name gigabytes. Others must run meanwhile, and Ctrl-C must end it. */
+    thread_allow_preemption();
+    if (space->thread->killed)
+        return NULL;
     while (!(memory = pagetable_access(space->directory, address, write))) {
         if (!fault_in(space, address, write)) {
             user_unpin(space);
@@ -87,6 +91,7 @@ void user_populate(struct space *space, vaddr_t start, vaddr_t end)
              at += PAGE_SIZE) {
             ok = fault_in(space, at, write);
             instruction_let_go(space);
+            thread_allow_preemption();
         }
     }
 }

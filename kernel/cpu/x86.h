@@ -63,7 +63,12 @@ static inline uint64_t read_time_stamp(void)
     return cycles;
 }
 
-/* The only place where the kernel itself takes interrupts. None slips in between STI and HLT. */
+/* The kernel itself takes interrupts only in these two. STI acts after the next instruction. */
+static inline void take_pending_interrupts(void)
+{
+    __asm__ volatile("sti; nop; cli" : : : "memory");
+}
+
 static inline void wait_for_interrupt(void)
 {
     __asm__ volatile("sti; hlt; cli" : : : "memory");

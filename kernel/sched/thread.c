@@ -95,6 +95,13 @@ void thread_yield(void)
     schedule();
 }
 
+void thread_allow_preemption(void)
+{
+    take_pending_interrupts();
+    if (thread_should_yield)
+        thread_yield();
+}
+
 void thread_sleep(struct wait_queue *queue)
 {
     current_thread->state = THREAD_SLEEPING;

@@ -51,6 +51,9 @@ static inline struct trap_frame *thread_user_frame(const struct thread *thread)
 _Noreturn void thread_exit(void);
 void thread_yield(void);
 
+/* For long work in the kernel: yields if the time slice is over. It counts as a sleep. */
+void thread_allow_preemption(void);
+
 /* Sleeps until woken, which a signal may do too: always test the condition again, in a loop. */
 void thread_sleep(struct wait_queue *queue);
 

@@ -144,6 +144,26 @@ TEST(the_timer_preempts)
     CHECK_EQUAL(*turn, 6);
 }
 
+/* The child is inside one call that would take many time slices. */
+static void check_killed_promptly(pid_t child)
+{
+    clock_t start = clock();
+
+    OK(sched_yield());
+    OK(kill(child, SIGKILL));
+    CHECK_EQUAL(outcome_of(child), -SIGKILL);
+    CHECK_RANGE(microseconds_since(start), 0, 200000);
+}
+
+NAMED_TEST(a_long_system_call_is_preempted)
+{
+    const size_t count = 20000;
+
+    check_killed_promptly(CHILD(map_anonymous(count, MAP_PRIVATE | MAP_POPULATE)));
+    check_killed_promptly(
+        CHILD(write(create_file(0, 0), map_anonymous(count, MAP_PRIVATE), PAGES(count / 10))));
+}
+
 TEST(nanosleep_lasts_at_least_as_long_as_asked)
 {
     for (long wanted = 0; wanted < 50000; wanted = wanted * 7 + 1) {
