@@ -46,8 +46,8 @@ struct demand {
     uint32_t pff_frames;
     cycles_t last_fault; /* in virtual time */
 
-    bool suspended;
-    cycles_t since; /* when it was last suspended or let in */
+    bool suspended, swapped_out; /* by load control, which first decides and then acts */
+    cycles_t since;              /* when it was last suspended or let in */
     cycles_t suspended_time;
 };
 

@@ -13,6 +13,7 @@ struct load {
     uint32_t demand;
     struct space *newest, *oldest; /* by when they were let in */
     struct space *next_in;         /* the one suspended longest */
+    bool leaving;                  /* one has been put out, but still has its frames */
 };
 
 static struct wait_queue let_back_in = WAIT_QUEUE_INIT(let_back_in);
@@ -24,6 +25,7 @@ static struct load measure_load(void)
     for_each_space(space) {
         cycles_t since = space->demand.since;
         if (space->demand.suspended) {
+            load.leaving |= !space->demand.swapped_out && !space->thread->resting;
             if (!load.next_in || since < load.next_in->demand.since)
                 load.next_in = space;
         } else if (!space->thread->system && !space->thread->resting) {
@@ -40,6 +42,7 @@ static struct load measure_load(void)
 static void suspend(struct space *space)
 {
     space->demand.suspended = true;
+    space->demand.swapped_out = false;
     space->demand.since = clock_now();
     stats.suspensions++;
     shares_stale = true;
@@ -81,7 +84,9 @@ void load_control_tick(void)
             load = measure_load();
         }
     }
-    if (load.next_in && (!settings.load_control || has_room_for(&load, load.next_in)))
+    /* Let in too early, it would evict the other's pages itself, at one disk request each. */
+    if (load.next_in && !load.leaving &&
+        (!settings.load_control || has_room_for(&load, load.next_in)))
         let_in(load.next_in);
 }
 
@@ -129,8 +134,10 @@ void load_control_sit_out(struct space *space)
 {
     hold_release_all(space);
     swap_out(space);
-    while (space->demand.suspended && !space->thread->killed)
+    while (space->demand.suspended && !space->thread->killed) {
+        space->demand.swapped_out = true;
         thread_sleep(&let_back_in);
+    }
     if (space->demand.suspended)
         let_in(space); /* to die */
     else
