@@ -1,6 +1,6 @@
 #include "mm/debug.h"
 
-#include "mm/policy/policy.h"
+#include "mm/page.h"
 
 /* The compiler cannot see gdb read, write and call these, and must not optimise them away. */
 #define FOR_GDB __attribute__((used))
@@ -8,6 +8,29 @@
 FOR_GDB struct debug_wanted debug_wanted;
 FOR_GDB volatile struct debug_stop debug_stop;
 FOR_GDB struct debug_description debug_description;
+
+static bool matches(const struct debug_pattern *pattern, vaddr_t address, int pid, unsigned kind)
+{
+    uint32_t differences = ((address ^ pattern->address) & pattern->address_mask) |
+                           (((uint32_t)pid ^ pattern->pid) & pattern->pid_mask);
+
+    return differences < pattern->kinds[kind]; /* none, and the kind is wanted: with no branch */
+}
+
+bool debug_fault_matches(uint32_t number, vaddr_t address, int pid, unsigned kind)
+{
+    /* With no number wanted, the subtraction wraps round and skips them all. */
+    debug_wanted.skip = settings.trace | debug_wanted.has_patterns ? 0 : debug_wanted.number - 1;
+    return number == debug_wanted.number || matches(&debug_wanted.fault, address, pid, kind);
+}
+
+bool debug_eviction_matches(const struct page *victim)
+{
+    const struct mapping *mapping = victim->mappings;
+
+    return matches(&debug_wanted.eviction, mapping ? mapping->address : 0,
+                   mapping ? mapping->space->pid : 0, 0);
+}
 
 FOR_GDB void debug_describe(void)
 {

@@ -3,8 +3,10 @@
  * kernel matches the conditions itself. gdb writes them into `debug_wanted`, and has a watchpoint
  * on `debug_stop`, which is written on a match.
  *
- * A test that fails runs the same instructions whatever gdb has asked for. Otherwise asking would
- * shift a program's schedule, and fault 17 would be another fault.
+ * Asking for a stop must not add instructions before it, or a program's schedule would shift and
+ * fault 17 would be another fault. A number costs one compare, asked for or not. Patterns cost
+ * more, so they are always tried in a run with trace=on, which is where people see the numbers,
+ * and a miss takes the same instructions whatever the pattern.
  */
 #pragma once
 
@@ -28,6 +30,8 @@ struct debug_pattern {
 extern struct debug_wanted {
     uint32_t number; /* of a fault; 0 for none */
     struct debug_pattern fault, eviction;
+    uint32_t has_patterns;
+    uint32_t skip; /* no fault up to this number can match; 0 has it worked out again */
 } debug_wanted;
 
 extern volatile struct debug_stop {
@@ -35,40 +39,26 @@ extern volatile struct debug_stop {
     struct page *victim;
 } debug_stop;
 
-static inline bool debug_matches(const struct debug_pattern *pattern, vaddr_t address, int pid,
-                                 unsigned kind)
-{
-    uint32_t differences = ((address ^ pattern->address) & pattern->address_mask) |
-                           (((uint32_t)pid ^ pattern->pid) & pattern->pid_mask);
+bool debug_fault_matches(uint32_t number, vaddr_t address, int pid, unsigned kind);
+bool debug_eviction_matches(const struct page *victim);
 
-    return differences < pattern->kinds[kind]; /* none, and the kind is wanted: with no branch */
-}
-
-/* These are macros so that gdb stops in the handler itself. The barrier brings memory up to date.
- */
-#define DEBUG_STOP_IF(condition, field, value)                                                     \
-    do {                                                                                           \
-        if (__builtin_expect(condition, 0)) {                                                      \
-            __asm__ volatile("" : : : "memory");                                                   \
-            debug_stop.field = (value);                                                            \
-        }                                                                                          \
-    } while (0)
+/* The hooks are macros so that gdb stops in the handler itself, ready for `next`. */
 
 /* A fault has been counted, and is about to get a frame. */
 #define debug_note_fault(counted)                                                                  \
-    DEBUG_STOP_IF((counted)->number == debug_wanted.number ||                                      \
-                      debug_matches(&debug_wanted.fault, (counted)->address,                       \
-                                    (counted)->space->pid,                                         \
-                                    2 * (counted)->source + (counted)->write),                     \
-                  fault, counted)
+    do {                                                                                           \
+        if (__builtin_expect((counted)->number > debug_wanted.skip, 0) &&                          \
+            debug_fault_matches((counted)->number, (counted)->address, (counted)->space->pid,      \
+                                2 * (counted)->source + (counted)->write))                         \
+            debug_stop.fault = (counted);                                                          \
+    } while (0)
 
 /* A victim has been chosen, and is about to be evicted. */
 #define debug_note_eviction(page)                                                                  \
-    DEBUG_STOP_IF((page)->mappings                                                                 \
-                      ? debug_matches(&debug_wanted.eviction, (page)->mappings->address,           \
-                                      (page)->mappings->space->pid, 0)                             \
-                      : debug_matches(&debug_wanted.eviction, 0, 0, 0),                            \
-                  victim, page)
+    do {                                                                                           \
+        if (__builtin_expect(!debug_wanted.skip, 0) && debug_eviction_matches(page))               \
+            debug_stop.victim = (page);                                                            \
+    } while (0)
 
 /* A policy's state in its own words. gdb sets the first two fields and calls debug_describe. */
 extern struct debug_description {

@@ -16,6 +16,7 @@ TYPE_CODE_ARRAY: int
 TYPE_CODE_FUNC: int
 TYPE_CODE_PTR: int
 TYPE_CODE_STRUCT: int
+VERSION: str
 WP_ACCESS: int
 
 class error(RuntimeError): ...

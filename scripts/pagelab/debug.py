@@ -186,11 +186,11 @@ def main(args: argparse.Namespace) -> int:
              catalog.parse_number("--fault", args.fault, 1, LAST_FAULT))
     # A program's schedule, and so the numbering of its faults, depends on every instruction run.
     # The numbers that people have come from the release build, with trace=on.
-    numbered = subject == "run" and fault is not None
     machine = options.machine(args)._replace(
-        build=args.build or ("release" if numbered else "debug"))
-    narrator = Narrator(with_trace=options.common_settings(args).get("trace") == "on")
-    if numbered and "trace" not in options.common_settings(args):
+        build=args.build or ("release" if subject == "run" and fault else "debug"))
+    chosen = options.common_settings(args)
+    narrator = Narrator(with_trace=chosen.get("trace") == "on")
+    if (subject, machine.build) == ("run", "release") and "trace" not in chosen:
         args.set = [*args.set, "trace=on"]
     if not args.wait:
         _find_gdb()

@@ -70,7 +70,8 @@ class Break(gdb.Breakpoint):
         line = (f"Eviction{f' for fault {fault.number}' if fault and fault.number else ''}: page "
                 f"{words.page_name(page)}{owner}, {'dirty' if page.dirty else 'clean'}, "
                 f"{words.whereabouts(page)}")
-        return f"{line}, because {fault.reason}." if fault and fault.reason else f"{line}."
+        reason = fault and page.mappings and fault.reason_for(page.mappings[0].address)
+        return f"{line}. It was chosen because {reason}." if reason else f"{line}."
 
 
 def _all() -> list[Break]:
@@ -88,7 +89,8 @@ def _common_bits(values: Sequence[int | None], mask: int) -> tuple[int, int]:
 def _want_next_number(breaks: Sequence[Break]) -> None:
     done = kernel.faults_so_far()
     numbers = [one.wanted.number or 0 for one in breaks if one.enabled]
-    kernel.want_number(min((number for number in numbers if number > done), default=0))
+    kernel.want_number(min((number for number in numbers if number > done), default=0),
+                       has_patterns=0 in numbers)
 
 
 def _tell_kernel(without: gdb.Breakpoint | None = None) -> None:

@@ -115,7 +115,7 @@ def stack() -> Iterator[gdb.Frame]:
     frame: gdb.Frame | None = gdb.newest_frame()
     while frame and frame.type() != gdb.SIGTRAMP_FRAME and frame.pc() >= KERNEL_BASE:
         yield frame
-        frame = frame.older()
+        frame = None if frame.name() == START else frame.older()
 
 
 class Mapping:
@@ -235,8 +235,7 @@ class Trap:
 
     def __init__(self, stack_index: int) -> None:
         top = KERNEL_STACKS + (stack_index + 1) * KERNEL_STACK_STEP
-        self.address = top - _struct("trap_frame").sizeof
-        value = _at("trap_frame", self.address)
+        value = _at("trap_frame", top - _struct("trap_frame").sizeof)
         self.vector, self.error, self.eip = (int(value[name])
                                              for name in ("vector", "error", "eip"))
 
@@ -256,16 +255,16 @@ class Fault:
         value = _at("fault", address)
         self.address, self.write = int(value["address"]), bool(value["write"])
         self.pid = int(value["space"]["pid"])
-        self.number = int(value["number"])  # 0 until it is counted; only then do the others hold
-        self.cold = bool(value["cold"])
-        self.source = SOURCES[int(value["source"])] if self.number else ""
+        self.number = int(value["number"])  # 0 until it is counted; only then does `source` hold
+        self.source = dict(enumerate(SOURCES)).get(int(value["source"]), "zero")
         self._eviction = value["eviction"]
 
-    @property
-    def reason(self) -> str:
-        """Why its victim was chosen. The policy says so only if somebody is watching."""
+    def reason_for(self, victim: int) -> str:
+        """Why the page at that address was chosen. A policy says so only if someone is watching."""
         settings = variable("settings")
-        return _text(self._eviction["reason"]) if settings["trace"] or settings["steps"] else ""
+        chosen = int(self._eviction["address"]) == victim
+        known = chosen and (settings["trace"] or settings["steps"])
+        return _text(self._eviction["reason"]) if known else ""
 
     @property
     def victim(self) -> tuple[int, int] | None:
@@ -283,27 +282,27 @@ def matched_victim() -> Page:
     return Page(int(variable("debug_stop")["victim"]))
 
 
-def current_fault() -> Fault | None:
-    """The fault being handled, once the handler has filled it in and if its address is known."""
-    frames = list(stack())
-    if not frames or frames[0].name() == HANDLER:
-        return None
+def _fault_variable(frames: list[gdb.Frame]) -> int:
+    """The address of the struct fault on this stack, or 0."""
     for frame in frames:
         try:
             value = frame.read_var("fault")
-            if value.type.code != gdb.TYPE_CODE_PTR:
-                if HANDLER not in (inner.name() for inner in frames):
-                    return None  # the variable is there, but the handler is not running
-                value = value.address
-            if value is not None and value.type.target().tag == "fault":
-                return Fault(int(value))
+            pointer = value if value.type.code == gdb.TYPE_CODE_PTR else value.address
+            if pointer is not None and pointer.type.target().tag == "fault":
+                return int(pointer)
         except (ValueError, RuntimeError):  # there is none, or it is optimised out
             continue
     matched = int(variable("debug_stop")["fault"])
-    on_this_stack = 0 < matched - register("esp") < KERNEL_STACK_STEP - PAGE_SIZE
-    if on_this_stack and HANDLER in (frame.name() for frame in frames):
-        return Fault(matched)
-    return None
+    return matched if 0 < matched - register("esp") < KERNEL_STACK_STEP - PAGE_SIZE else 0
+
+
+def current_fault() -> Fault | None:
+    frames = list(stack())
+    address = _fault_variable(frames)
+    # Until the handler has filled it in, the struct holds whatever was on the stack.
+    filled_in = address and (HANDLER in (frame.name() for frame in frames[1:]) or
+                             word(address + offset("fault", "address")) == register("cr2"))
+    return Fault(address) if filled_in else None
 
 
 def faults_so_far() -> int:
@@ -382,8 +381,9 @@ def kind_of_fault(source: str, write: bool) -> int:
     return 2 * SOURCES.index(source) + write
 
 
-def want_number(number: int) -> None:
-    _store(variable("debug_wanted")["number"], number)
+def want_number(number: int, has_patterns: bool) -> None:
+    for field, value in (("number", number), ("has_patterns", has_patterns), ("skip", 0)):
+        _store(variable("debug_wanted")[field], value)
 
 
 def want(eviction: bool, address: tuple[int, int], pid: tuple[int, int], kinds: set[int]) -> None:
@@ -407,7 +407,8 @@ def layout() -> dict[str, int]:
            for structure, names in fields.items() for field in names.split()},
         "thread to regions": (offset("process", "space") + offset("space", "regions")
                               - offset("process", "thread")),
-        "swap memory": int(gdb.parse_and_eval("(unsigned)&'mm/swap.c'::disk.memory")),
+        "swap memory": (int(variable("swap_device")) - offset("ramdisk", "device")
+                        + offset("ramdisk", "memory")),
         "KERNEL_BASE": KERNEL_BASE, "kernel_directory": _label("kernel_directory") - KERNEL_BASE,
         "current_thread": address_of("current_thread"),
         "KERNEL_CODE": KERNEL_CODE, "KERNEL_DATA": KERNEL_DATA,

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import gdb
 
@@ -15,6 +17,7 @@ SETTINGS = (
     "print inferior-events off", "print thread-events off",
     "trust-readonly-sections on",  # so `break main` can read a program that has not started
 )
+CANNOT_ATTACH = 125
 HINT = "`help pl` lists the commands for paging. `quit` ends gdb and QEMU."
 
 
@@ -81,6 +84,11 @@ class PanicStop(gdb.Breakpoint):
 
 def _on_stop(event: gdb.StopEvent, symbols: programs.Symbols) -> None:
     symbols.follow()
+    frame = gdb.newest_frame()
+    if frame.type() == gdb.SIGTRAMP_FRAME and breaks.quiet:
+        # gdb has said no more than <signal handler called>.
+        print(f"In the kernel's trap entry, {words.place(frame.pc())}:")
+        gdb.execute("x/i $pc")
     ours = [one for one in getattr(event, "breakpoints", ())
             if isinstance(one, (breaks.Break, PanicStop))]
     if not ours:
@@ -106,14 +114,12 @@ def _connect(socket: str) -> None:
     """Leaves the machine in the kernel's first C function, before its clock has started."""
     gdb.execute(f"with suppress-cli-notifications on -- target remote {socket}", to_string=True)
     if not bridge.request(run_to=kernel.address_of(kernel.START)):
-        gdb.execute("quit 1")
+        gdb.execute(f"quit {CANNOT_ATTACH}")
     gdb.execute("maintenance flush register-cache", to_string=True)
     bridge.request(layout=kernel.layout())
 
 
-def attach(plan_file: str) -> None:
-    """`plan_file` is from scripts/pagelab/debug.py."""
-    plan = json.loads(Path(plan_file).read_text())
+def _set_up(plan: dict[str, Any], folder: Path) -> None:
     words.replay_pages, breaks.quiet = plan["pages"], not plan["editor"]
     for setting in SETTINGS:
         gdb.execute(f"set {setting}", to_string=True)
@@ -121,7 +127,7 @@ def attach(plan_file: str) -> None:
     gdb.execute(f"directory {kernel.quote(plan['sources'])}", to_string=True)
     _connect(plan["socket"])
 
-    unwind.install(Path(plan_file).parent)
+    unwind.install(folder)
     gdb.current_progspace().pretty_printers.append(printers.lookup)
     symbols = programs.Symbols(plan["programs"], Path(plan["bundled"]))
     symbols.load(next(iter(plan["programs"])))
@@ -130,6 +136,17 @@ def attach(plan_file: str) -> None:
     PanicStop()
     gdb.events.stop.connect(lambda event: _on_stop(event, symbols))
 
+
+def attach(plan_file: str) -> None:
+    """`plan_file` is from scripts/pagelab/debug.py."""
+    plan = json.loads(Path(plan_file).read_text())
+    try:
+        _set_up(plan, Path(plan_file).parent)
+    except (gdb.error, gdb.GdbError) as error:
+        print(f"pagelab: gdb {gdb.VERSION} cannot attach: {error}\n"
+              "It must be version 12 or later, and know the i386, as gdb-multiarch does.",
+              file=sys.stderr)
+        gdb.execute(f"quit {CANNOT_ATTACH}")
     if plan["fault"]:
         breaks.add(breaks.Condition(f"fault {plan['fault']}", number=plan["fault"]))
     if plan["editor"]:

@@ -25,6 +25,8 @@ Shows CR2, the CPU's error code in words, the instruction and its region."""
     if not process or not in_trap or not (known or process.trap.vector == kernel.PAGE_FAULT):
         raise gdb.GdbError("No page fault is being handled here. `pl break fault` and `continue` "
                            "stop at the next.")
+    if gdb.newest_frame().type() == gdb.SIGTRAMP_FRAME:
+        raise gdb.GdbError("The trap frame may be incomplete here. `step` goes on to the C code.")
     trap, cr2 = process.trap, kernel.register("cr2")
     address = known.address if known else cr2
     print(words.headline(known) if known and known.number else
@@ -44,9 +46,9 @@ Shows CR2, the CPU's error code in words, the instruction and its region."""
              ("region", words.region(region) if region else "none")]
     if known and known.victim:
         pid, evicted = known.victim
+        reason = known.reason_for(evicted)
         rows.append(("evicted", (f"page {words.page_at(evicted)} of pid {pid}" if pid else
-                                 "a page that nobody mapped") +
-                     (known.reason and f", because {known.reason}")))
+                                 "a page that nobody mapped") + (reason and f", because {reason}")))
     for name, value in rows:
         print(f"  {name:<12} {value}")
 

@@ -77,6 +77,8 @@ def place(address: int) -> str:
         block = block.superblock
     if block and line.symtab:
         return f"{block.function} at {line.symtab.filename}:{line.line}"
+    if line.symtab:
+        return f"{line.symtab.filename}:{line.line}"
     symbol = gdb.execute(f"info symbol {address:#x}", to_string=True)
     return f"{address:#010x}" if symbol.startswith("No symbol") else symbol.split(" in ")[0]
 
