@@ -23,17 +23,21 @@ from pagelab.errors import PagelabError, Timeout
 from pagelab.experiment import Experiment, Program
 
 PROGRAM = "bench"
-NS_PER_INSTRUCTION = 1 << qemu.ICOUNT_SHIFT
+# An instruction a nanosecond. At the command's usual 32 ns, timer interrupts come 32 times as
+# often as on a real machine, and that costs Linux some 4% and pagelab next to nothing.
+CLOCK = ("-icount", "shift=0,sleep=off")
 
 # Linux without the defences and the accounting that pagelab does not have either.
 LINUX_OPTIONS = ("mitigations=off transparent_hugepage=never init_on_alloc=0 "
                  "cgroup_disable=memory psi=0")
+# These only leave out the slowest steps of its boot.
+LINUX_QUICK_BOOT = "initcall_blacklist=ftrace_check_for_weak_functions noisapnp cryptomgr.notests"
 LINUX_MEMORY_MIB = 320
 LINUX_SUCCEEDED = 1  # isa-debug-exit gives 2 * status + 1
 LINUX_LOG_LINES = 15
 
-ROUND_LINE = re.compile(r"^(\w+) \[\] count=(\d+) ns=(\d+) faults=(\d+) swap_ins=(\d+) "
-                        r"writebacks=(\d+) idle_us=(\d+) ", re.MULTILINE)
+ROUND_LINE = re.compile(r"^(\w+) \[\] count=(\d+) faults=(\d+) swap_ins=(\d+) writebacks=(\d+) "
+                        r"idle_ns=(\d+) instructions=(\d+) ", re.MULTILINE)
 
 
 class Round(NamedTuple):
@@ -41,18 +45,13 @@ class Round(NamedTuple):
 
     operation: str
     attempts: int
-    virtual_ns: int
     faults: int
     swap_ins: int
     writebacks: int
-    idle_us: int
+    idle_ns: int
+    instructions: int
     wall_seconds: float
     cpu_seconds: float  # QEMU's
-
-    @property
-    def instructions(self) -> float:
-        """The counter also runs while the guest sleeps, and that is no work."""
-        return (self.virtual_ns - 1000 * self.idle_us) / NS_PER_INSTRUCTION
 
 
 class Stopwatch:
@@ -79,8 +78,8 @@ class Stopwatch:
         rounds = []
         for (name, *words), start, stop in zip(ROUND_LINE.findall(self.output), self.marks[::2],
                                                self.marks[1::2]):
-            attempts, ns, faults, swap_ins, writebacks, idle_us = map(int, words)
-            rounds.append(Round(name, attempts, ns, faults, swap_ins, writebacks, idle_us,
+            attempts, faults, swap_ins, writebacks, idle_ns, instructions = map(int, words)
+            rounds.append(Round(name, attempts, faults, swap_ins, writebacks, idle_ns, instructions,
                                 stop[0] - start[0], stop[1] - start[1]))
         return rounds
 
@@ -92,7 +91,7 @@ def on_pagelab(words: Sequence[str], settings: Mapping[str, Value],
                qemu_args: Sequence[str] = ()) -> list[Round]:
     """engine.run gathers events for a few milliseconds, which is too coarse for a stopwatch."""
     experiment = Experiment(settings, [Program.bundled(PROGRAM, *words)])
-    with Boot([experiment], engine.Options(qemu_args=qemu_args)) as boot:
+    with Boot([experiment], engine.Options(qemu_args=[*CLOCK, *qemu_args])) as boot:
         watch = Stopwatch(boot.child.process.pid)
         while not boot.finished:
             select.select(boot.descriptors(), [], [], engine.POLL_SECONDS)
@@ -136,9 +135,9 @@ def on_linux(words: Sequence[str], linux: Linux, workdir: Path) -> list[Round]:
                 *qemu.machine(LINUX_MEMORY_MIB, channel, real_time=False), *qemu.quick_firmware(),
                 "-display", "none", "-serial", "stdio", "-kernel", qemu.by_descriptor(kernel),
                 "-initrd", qemu.by_descriptor(initrd), "-append",
-                f"{LINUX_OPTIONS} console=ttyS0 quiet panic=-1 -- {' '.join(words)}",
-                *qemu.user_arguments()], subprocess.DEVNULL, console.fileno(),
-                [channel, kernel, initrd])
+                f"{LINUX_OPTIONS} {LINUX_QUICK_BOOT} console=ttyS0 quiet panic=-1 -- "
+                + " ".join(words), *CLOCK, *qemu.user_arguments()],
+                subprocess.DEVNULL, console.fileno(), [channel, kernel, initrd])
         stack.callback(child.stop)
         watch = Stopwatch(child.process.pid)
         while select.select([events], [], [], engine.EXPERIMENT_SECONDS)[0]:

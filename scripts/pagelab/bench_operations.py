@@ -71,7 +71,7 @@ def summarise(kernel: str, name: str, rounds: Sequence[Round]) -> dict[str, floa
     return {
         "operations": attempts, **counted,
         "instructions": sum(one.instructions for one in rounds) / attempts,
-        "idle_us": sum(one.idle_us for one in rounds) / attempts,
+        "idle_ns": sum(one.idle_ns for one in rounds) / attempts,
         "wall_us": median(one.wall_seconds / one.attempts for one in rounds) * 1e6,
         "cpu_us": median(one.cpu_seconds / one.attempts for one in rounds) * 1e6,
     }

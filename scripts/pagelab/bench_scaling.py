@@ -8,8 +8,7 @@ import struct
 from collections.abc import Sequence
 from typing import Any
 
-from pagelab import engine
-from pagelab.bench_guest import NS_PER_INSTRUCTION
+from pagelab import engine, qemu
 from pagelab.bench_part import Answer, Request, Table, verdict
 from pagelab.experiment import Event, Experiment
 
@@ -17,6 +16,7 @@ POLICIES = ("fifo", "clock", "lru", "opt")
 SIZES = (64, 256, 1024, 4096, 16384, 65536)
 QUICK_SIZES = SIZES[:2]
 WARM_LAPS = 2
+NS_PER_INSTRUCTION = 1 << qemu.ICOUNT_SHIFT
 
 
 def laps(pages: int, count: int) -> list[int]:

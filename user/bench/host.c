@@ -1,5 +1,6 @@
 #include "user/bench/host.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <pagelab.h>
@@ -72,7 +73,7 @@ static long must(long result, const char *what)
     host_fail(text);
 }
 
-/* The number that follows `label` in a file of /proc, without any decimal point. */
+/* The number that follows `label` in a file of /proc, modulo 2^32. */
 static uint32_t proc_number(const char *path, const char *label)
 {
     static char text[2 * PAGE_BYTES];
@@ -88,10 +89,8 @@ static uint32_t proc_number(const char *path, const char *label)
     const char *next = strstr(text, label);
     if (!next)
         host_fail("this Linux lacks one of the counters");
-    next += strlen(label);
-    for (; *next == '.' || (*next >= '0' && *next <= '9'); next++)
-        if (*next != '.')
-            number = number * 10 + (uint32_t)(*next - '0');
+    for (next += strlen(label); isdigit(*next); next++)
+        number = number * 10 + (uint32_t)(*next - '0');
     return number;
 }
 
@@ -104,14 +103,15 @@ struct counts host_counts(void)
             .faults = proc_number("/proc/vmstat", "\npgfault "),
             .swap_ins = proc_number("/proc/vmstat", "\npswpin "),
             .writebacks = proc_number("/proc/vmstat", "\npswpout "),
-            .idle_us = proc_number("/proc/uptime", " ") * 10000, /* it gives hundredths */
+            .idle_ns = proc_number("/proc/timer_list", ".idle_sleeptime : ") +
+                       proc_number("/proc/timer_list", ".iowait_sleeptime: "),
         };
     pagelab_stats(&stats);
     return (struct counts){
         .faults = stats.system.faults,
         .swap_ins = stats.system.swap_ins,
         .writebacks = stats.system.writebacks,
-        .idle_us = (uint32_t)stats.idle_us,
+        .idle_ns = (uint32_t)stats.idle_us * 1000,
     };
 }
 

@@ -4,11 +4,12 @@
  * Times fork, zero, cow and swap; all four if none is named. The same file runs on pagelab and as
  * Linux's init. Each round prints a line:
  *
- *     cow [] count=16 ns=700416 faults=16 swap_ins=0 writebacks=0 idle_us=0 instructions=1368
+ *     cow [] count=16 faults=16 swap_ins=0 writebacks=0 idle_ns=0 instructions=21888 each=1368
  *
- * "[" is sent as the clock starts and "]" as it stops, for a wall clock outside the machine. `ns`
- * is from the time-stamp counter, and `instructions` is for one operation. The rest is what the
- * kernel counted meanwhile. Pages are filled before a round and checked after it, word by word.
+ * "[" is sent as the work begins and "]" as it ends, for a wall clock outside the machine. The
+ * instructions are read from the time-stamp counter, which needs QEMU's -icount, less the time that
+ * the CPU was idle. The rest is what the kernel counted meanwhile. Pages are filled before they are
+ * timed and checked afterwards, word by word.
  */
 #include <stdbool.h>
 #include <stdio.h>
@@ -20,10 +21,10 @@
 
 #include "user/bench/host.h"
 
-#define NS_PER_INSTRUCTION 32 /* QEMU's -icount shift=5 */
-#define REST_WORDS         (PAGE_BYTES / sizeof(uint32_t) - 2)
-#define MAX_NUMBER         131072
-#define DEFAULT_FORKS      100
+#define CALIBRATION_TURNS 1000
+#define REST_WORDS        (PAGE_BYTES / sizeof(uint32_t) - 2)
+#define MAX_NUMBER        131072
+#define DEFAULT_FORKS     100
 
 /* swap cycles through this many times its frames, so that every page is gone when it is needed. */
 #define OVERCOMMIT 4
@@ -34,7 +35,7 @@ struct page {
     uint32_t rest[REST_WORDS];
 };
 
-static uint32_t rounds = 3, frames;
+static uint32_t rounds = 3, frames, ns_per_instruction;
 
 struct round {
     struct counts before;
@@ -65,19 +66,39 @@ static void round_begin(struct round *round, const char *name)
 
 static void round_end(const struct round *round, uint32_t count)
 {
-    unsigned long long ns = work_ends() - round->start;
+    uint64_t ns = work_ends() - round->start;
 
     host_print("]");
 
     struct counts before = round->before, after = host_counts();
+    uint32_t idle_ns = after.idle_ns - before.idle_ns;
+    unsigned long long instructions = (ns - idle_ns) / ns_per_instruction;
     char line[160];
 
-    snprintf(line, sizeof line,
-             " count=%u ns=%llu faults=%u swap_ins=%u writebacks=%u idle_us=%u instructions=%llu\n",
-             count, ns, after.faults - before.faults, after.swap_ins - before.swap_ins,
-             after.writebacks - before.writebacks, after.idle_us - before.idle_us,
-             ns / NS_PER_INSTRUCTION / count);
+    snprintf(
+        line, sizeof line,
+        " count=%u faults=%u swap_ins=%u writebacks=%u idle_ns=%u instructions=%llu each=%llu\n",
+        count, after.faults - before.faults, after.swap_ins - before.swap_ins,
+        after.writebacks - before.writebacks, idle_ns, instructions, instructions / count);
     host_print(line);
+}
+
+/* Under -icount the counter advances by the same power of two for every instruction. */
+static uint32_t calibrate(void)
+{
+    uint32_t least = UINT32_MAX;
+
+    for (int tries = 0; tries < 3; tries++) { /* one may meet an interrupt */
+        uint32_t turns = CALIBRATION_TURNS;
+        uint64_t start = __builtin_ia32_rdtsc();
+
+        __asm__ volatile("1: dec %0; jnz 1b" : "+r"(turns));
+
+        uint32_t ns = (uint32_t)(__builtin_ia32_rdtsc() - start);
+        if (ns < least)
+            least = ns;
+    }
+    return least < 2 * CALIBRATION_TURNS ? 1 : least / (2 * CALIBRATION_TURNS);
 }
 
 static struct page *map_pages(uint32_t count)
@@ -259,6 +280,7 @@ int main(int argc, char **argv)
     bool named = false;
 
     frames = host_start();
+    ns_per_instruction = calibrate();
     for (int i = 1; i < argc; i++)
         named |= obey(argv[i]);
     for (size_t i = 0; !named && i < sizeof all / sizeof *all; i++)
