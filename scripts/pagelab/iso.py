@@ -64,10 +64,12 @@ def make(out: Path, kernel: Path, archive: Path, command_line: str) -> None:
         shutil.copyfile(archive, boot / "archive.tar")
         (boot / "grub" / "grub.cfg").write_text(
             f"set settings='{command_line}'\n{paths.GRUB_CONFIG.read_text()}")
+        # xorriso splits a path at "=", so all that it is given are relative, temporary ones too.
         run = subprocess.run(
             [*command, f"--install-modules={MODULES}", "--fonts=", "--locales=", "--themes=",
-             "-o", image.name, "tree"], cwd=folder, stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
+             "-o", image.name, "tree"], cwd=folder, env={**os.environ, "TMPDIR": "."},
+            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+            errors="replace")
         if run.returncode != 0 or not image.exists() or not _is_whole(image):
             raise BuildError(f"grub-mkrescue failed:\n{run.stdout.strip()}")
         if not boots(image):
