@@ -33,7 +33,7 @@ SHORT_REPEATS = 7
 
 # The made trace draws page N in proportion to 1 / N^SKEW, which 64 frames miss about 6% of.
 MADE_PAGES = 3000
-MADE_SKEW = 1.55
+MADE_SKEW = 1.65
 MADE_WRITES = 0.1
 MADE_PERIOD = 100_000
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from statistics import median
+from statistics import mean, median
 from typing import Any, NamedTuple
 
 from pagelab import bench_guest
@@ -24,7 +24,7 @@ class Operation(NamedTuple):
 
 # Linux runs them in this order, so that fork copies a small process and swap limits memory last.
 OPERATIONS = {
-    "fork": Operation("fork, exit and wait", 200, 64, (), 6, 4),
+    "fork": Operation("fork, exit and wait", 400, 64, (), 6, 4),
     "zero": Operation("Zero-fill fault", 4096, 8448, ("faults",), 4, 2),
     "cow": Operation("Copy-on-write fault", 4096, 8448, ("faults",), 3, 2),
     "swap": Operation("Swap in with a dirty eviction", 4096, 4096,
@@ -56,7 +56,7 @@ def settings(operation: Operation) -> dict[str, Value]:
     return {"frames": operation.frames, "swap": SWAP_MIB}
 
 
-def summarise(kernel: str, name: str, rounds: Sequence[Round]) -> dict[str, float]:
+def summarise(kernel: str, name: str, rounds: Sequence[Round]) -> dict[str, Any]:
     """The cost of one operation. Refuses rounds in which the kernel did something else."""
     attempts = sum(one.attempts for one in rounds)
     if not attempts:
@@ -68,20 +68,25 @@ def summarise(kernel: str, name: str, rounds: Sequence[Round]) -> dict[str, floa
         if abs(share - expected) > TOLERANCE and (name, key) != ("fork", "faults"):
             raise PagelabError(f"{kernel} counted {share:.2f} {key} for each {name} operation, "
                                f"not {expected}, so its time is not that operation's")
+    # If the host was too busy to see a round begin before it had ended, that round has no time.
+    timed = [one for one in rounds if one.wall_seconds > 0]
+    walls = [one.wall_seconds / one.attempts * 1e6 for one in timed]
+    # The host updates processor time only every few milliseconds, so that needs the mean.
+    cpus = [one.cpu_seconds / one.attempts * 1e6 for one in timed]
     return {
         "operations": attempts, **counted,
         "instructions": sum(one.instructions for one in rounds) / attempts,
         "idle_ns": sum(one.idle_ns for one in rounds) / attempts,
-        "wall_us": median(one.wall_seconds / one.attempts for one in rounds) * 1e6,
-        "cpu_us": median(one.cpu_seconds / one.attempts for one in rounds) * 1e6,
+        "wall_us": median(walls) if timed else None,
+        "cpu_us": mean(cpus) if timed else None,
     }
 
 
-def compare(name: str, ours: dict[str, float], theirs: dict[str, float] | None) -> dict[str, Any]:
+def compare(name: str, ours: dict[str, Any], theirs: dict[str, Any] | None) -> dict[str, Any]:
     """A ratio is Linux's cost over pagelab's."""
     operation = OPERATIONS[name]
     targets = {"instructions": operation.fewer_instructions, "wall_us": operation.less_time}
-    ratios = {key: theirs[key] / ours[key] if theirs and ours[key] else None
+    ratios = {key: theirs[key] / ours[key] if theirs and theirs[key] and ours[key] else None
               for key in (*targets, "cpu_us")}
     met = {key: None if (ratio := ratios[key]) is None else ratio >= target
            for key, target in targets.items()}
@@ -108,16 +113,17 @@ def _measure(request: Request) -> list[dict[str, Any]]:
             for name in chosen]
 
 
-def _against_linux(results: Sequence[dict[str, Any]], key: str, form: str) -> list[list[str]]:
-    def times(ratio: float | None) -> str:
-        return "" if ratio is None else f"{ratio:.2f}×"
+def _cell(value: float | None, form: str) -> str:
+    return "-" if value is None else form.format(value)
 
+
+def _against_linux(results: Sequence[dict[str, Any]], key: str, form: str) -> list[list[str]]:
     timed = key == "wall_us"
     return [["operation", "pagelab", "Linux", "ratio", "target", *["by CPU time"] * timed]] + [
-        [OPERATIONS[result["operation"]].title, format(result["pagelab"][key], form),
-         format(result["linux"][key], form), times(result["ratios"][key]),
+        [OPERATIONS[result["operation"]].title, _cell(result["pagelab"][key], form),
+         _cell(result["linux"][key], form), _cell(result["ratios"][key], "{:.2f}×"),
          verdict(f"{result['targets'][key]}×", result["met"][key]),
-         *[times(result["ratios"]["cpu_us"])] * timed] for result in results]
+         *[_cell(result["ratios"]["cpu_us"], "{:.2f}×")] * timed] for result in results]
 
 
 def tables(results: Sequence[dict[str, Any]]) -> list[Table]:
@@ -130,13 +136,13 @@ def tables(results: Sequence[dict[str, Any]]) -> list[Table]:
           for result in results)])
     if results[0]["linux"]:
         return [Table("Guest instructions for one operation:",
-                      _against_linux(results, "instructions", ",.0f")),
+                      _against_linux(results, "instructions", "{:,.0f}")),
                 Table("Wall time for one operation, in µs:",
-                      _against_linux(results, "wall_us", ",.1f")), proof]
+                      _against_linux(results, "wall_us", "{:,.1f}")), proof]
     return [Table("One operation on pagelab:", [
         ["operation", "instructions", "wall µs", "CPU µs"],
         *([OPERATIONS[result["operation"]].title, f"{result['pagelab']['instructions']:,.0f}",
-           *(f"{result['pagelab'][key]:,.1f}" for key in ("wall_us", "cpu_us"))]
+           *(_cell(result["pagelab"][key], "{:,.1f}") for key in ("wall_us", "cpu_us"))]
           for result in results)]), proof]
 
 

@@ -12,10 +12,12 @@ a line whenever it runs one:
 from __future__ import annotations
 
 import re
+import shutil
 import struct
+import subprocess
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,7 @@ from pagelab.errors import PagelabError
 KERNEL_BASE = 0xC0000000
 RING_3 = "(the program)"
 ROWS_SHOWN = 12
+ADDR2LINE = ("i686-linux-gnu-addr2line", "i686-elf-addr2line", "addr2line", "llvm-addr2line")
 
 # Every block that runs costs a line of the log, so these are small: attempts, then frames.
 SIZES = {"fork": (50, 64), "zero": (256, 1024), "cow": (256, 1024), "swap": (256, 256)}
@@ -82,13 +85,30 @@ def count_last_round(log: Iterable[bytes], start: int, stop: int) -> Counter[int
     return counts
 
 
-def by_function(counts: Counter[int], names: dict[int, str], attempts: int) -> list[dict[str, Any]]:
+def inlined_functions(elf: Path, addresses: Iterable[int]) -> dict[int, str]:
+    """The function of a .c file that each address was compiled from; empty without addr2line.
+
+    The compiler may have merged the whole fault path into one symbol.
+    """
+    program = next(filter(None, map(shutil.which, ADDR2LINE)), None)
+    if not program:
+        return {}
+    answer = subprocess.run([program, "-afie", elf], capture_output=True, text=True,
+                            errors="replace", input="".join(f"{one:#x}\n" for one in addresses))
+    # An address is followed by a function and its place, and then by those that it is inlined in.
+    found = re.findall(r"^0x([0-9a-f]+)\n(?:\w+\n.*\.h:.*\n)*([\w.]+)\n.*\.c:", answer.stdout,
+                       re.MULTILINE)
+    return {int(address, 16): name for address, name in found}
+
+
+def by_function(counts: Counter[int], symbols: Mapping[int, str], inlined: Mapping[int, str],
+                attempts: int) -> list[dict[str, Any]]:
     """The dearest first. A label such as page_copy.sse belongs to the name before its dot."""
-    starts = sorted(names)
+    starts = sorted(symbols)
     instructions: Counter[str] = Counter()
     for address, times in counts.items():
-        label = RING_3 if address < KERNEL_BASE else names[starts[bisect_right(starts, address) - 1]]
-        instructions[label.partition(".")[0]] += times
+        label = inlined.get(address) or symbols[starts[bisect_right(starts, address) - 1]]
+        instructions[RING_3 if address < KERNEL_BASE else label.partition(".")[0]] += times
     return [{"function": name, "instructions": total / attempts}
             for name, total in instructions.most_common()]
 
@@ -110,7 +130,8 @@ def profile(name: str, request: Request) -> dict[str, Any]:
                            "it must be built with the Capstone disassembler")
     return {"operation": name, "instructions": sum(counts.values()) / attempts,
             "instructions_by_counter": timed.instructions / attempts,
-            "functions": by_function(counts, functions(paths.kernel()), attempts)}
+            "functions": by_function(counts, functions(paths.kernel()),
+                                     inlined_functions(paths.kernel(), counts), attempts)}
 
 
 def table(result: dict[str, Any], shown: int | None) -> Table:

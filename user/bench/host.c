@@ -21,6 +21,9 @@
 #define DEBUG_CONSOLE 0xe9
 #define DEBUG_EXIT    0xf4
 
+/* Linux goes on booting behind init, and counts no idle time until it has chosen its clock. */
+#define SETTLING_SECONDS 3
+
 #define RAM_DISK       "/dev/ram0"
 #define SWAP_SIGNATURE "SWAPSPACE2"
 
@@ -127,6 +130,7 @@ uint32_t host_start(void)
     on_linux = true;
     must(syscall(SYS_mount, "proc", "/proc", "proc", 0, NULL), "mount /proc");
     must(syscall(SYS_mount, "dev", "/dev", "devtmpfs", 0, NULL), "mount /dev");
+    sleep(SETTLING_SECONDS);
     return 0;
 }
 
