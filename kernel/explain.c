@@ -38,12 +38,30 @@ static void describe_region(const struct fault *fault, char *text, size_t size)
 {
     const struct region *region = fault->region;
 
-    if (region->kind == REGION_FILE)
+    if (region->ops)
+        format(text, size, "%s", region->ops->name);
+    else if (region->kind == REGION_FILE)
         format(text, size, "mapping of %.60s", region->file->name);
     else if (region->kind == REGION_ANONYMOUS)
         format(text, size, "anonymous mapping");
     else
         format(text, size, "%s of %s", region_kind_names[region->kind], fault->space->name);
+}
+
+static const char *why_unavailable(enum fault_result result)
+{
+    switch (result) {
+    case FAULT_PAST_END:
+        return "which lies past the end of the file";
+    case FAULT_PAGER_GONE:
+        return "whose pager has ended";
+    case FAULT_PAGER_SILENT:
+        return "whose pager did not answer in time";
+    case FAULT_OWN_PAGER:
+        return "which only this process could supply";
+    default:
+        return "which could not be read in";
+    }
 }
 
 void explain_bad_access(const struct fault *fault, enum fault_result result,
@@ -66,8 +84,8 @@ void explain_bad_access(const struct fault *fault, enum fault_result result,
         format(what, sizeof what, "%s %s page 0x%08x (%s)", access,
                region_allows(fault->region, false) ? "read-only" : "inaccessible", page, region);
     else
-        format(what, sizeof what, "%s page 0x%08x (%s), which %s,", access, page, region,
-               result == FAULT_PAST_END ? "lies past the end of the file" : "could not be read in");
+        format(what, sizeof what, "%s page 0x%08x (%s), %s,", access, page, region,
+               why_unavailable(result));
     die(result == FAULT_PROTECTION ? SIGSEGV : SIGBUS, what, frame);
 }
 

@@ -3,6 +3,7 @@
 #include "kernel/process.h"
 #include "mm/backing.h"
 #include "mm/evict.h"
+#include "mm/huge.h"
 #include "mm/map.h"
 #include "mm/pagetable.h"
 #include "mm/user.h"
@@ -30,10 +31,12 @@ static int check_mapped_range(vaddr_t start, uint32_t size, vaddr_t *end)
                : -ENOMEM;
 }
 
-static int add_region(const struct region *model, bool populate)
+/* `flags` are mmap's. */
+static int add_region(const struct region *model, uint32_t flags)
 {
     struct space *space = current_space();
-    int error = map_add(space, model);
+    bool populate = flags & MAP_POPULATE;
+    int error = flags & MAP_HUGETLB ? huge_add(space, model) : map_add(space, model);
 
     if (!error && (populate || model->locked || (space->lock_future && !current_thread->system)))
         user_populate(space, model->start, model->end);
@@ -54,7 +57,7 @@ int sys_brk(vaddr_t end)
 
     if (moved && added.end > added.start)
         moved = region_range_is_free(space, added.start, added.end + PAGE_SIZE) &&
-                add_region(&added, false) == 0;
+                add_region(&added, 0) == 0;
     else if (moved && added.end < added.start)
         moved = map_remove(space, added.end, added.start) == 0;
     if (moved)
@@ -65,12 +68,14 @@ int sys_brk(vaddr_t end)
 static int choose_address(struct region *model, vaddr_t wanted, uint32_t size, uint32_t flags)
 {
     struct space *space = current_space();
+    uint32_t page_size = flags & MAP_HUGETLB ? HUGE_PAGE_SIZE : PAGE_SIZE;
 
+    size = ROUND_UP(size, page_size);
     if (flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) {
         model->start = wanted;
         if (!find_end(wanted, size, &model->end))
             return -ENOMEM;
-        if (wanted % PAGE_SIZE)
+        if (wanted % page_size)
             return -EINVAL;
         if (wanted < USER_BOTTOM)
             return -EPERM;
@@ -78,11 +83,11 @@ static int choose_address(struct region *model, vaddr_t wanted, uint32_t size, u
         return (flags & MAP_FIXED_NOREPLACE) && taken ? -EEXIST : 0;
     }
 
-    model->start = ROUND_DOWN(wanted, PAGE_SIZE);
+    model->start = ROUND_DOWN(wanted, page_size);
     if (model->start < USER_BOTTOM || !find_end(model->start, size, &model->end) ||
         model->end > region_stack_floor() - STACK_GUARD ||
         !region_range_is_free(space, model->start, model->end))
-        model->start = map_find_gap(space, size);
+        model->start = flags & MAP_HUGETLB ? huge_find_gap(space, size) : map_find_gap(space, size);
     model->end = model->start + size;
     return model->start ? 0 : -ENOMEM;
 }
@@ -119,21 +124,23 @@ int sys_mmap2(vaddr_t address, uint32_t size, uint32_t protection, uint32_t flag
 
     if (!size || (!model.shared && (flags & MAP_TYPE) != MAP_PRIVATE))
         return -EINVAL;
+    if ((flags & MAP_HUGETLB) && !(flags & MAP_ANONYMOUS))
+        return -EINVAL;
     if (size > USER_TOP)
         return -ENOMEM;
 
-    int error = choose_address(&model, address, ROUND_UP(size, PAGE_SIZE), flags);
+    int error = choose_address(&model, address, size, flags);
     if (error)
         return error;
     model.file_shift = -(model.start / PAGE_SIZE);
     if (!(flags & MAP_ANONYMOUS)) {
         error = choose_file(&model, descriptor, first_page);
-    } else if (model.shared) {
+    } else if (model.shared && !(flags & MAP_HUGETLB)) {
         model.file = file_create_anonymous(region_size(&model));
         error = model.file ? 0 : -ENOMEM;
     }
     if (!error)
-        error = add_region(&model, flags & MAP_POPULATE);
+        error = add_region(&model, flags);
     file_release(model.file);
     return error ? error : (int)model.start;
 }
@@ -179,9 +186,12 @@ int sys_msync(vaddr_t start, uint32_t size, uint32_t flags)
 static bool is_resident(struct space *space, vaddr_t address)
 {
     struct region *region = region_find(space, address);
+
+    if (region->ops)
+        return region->ops->resident(space, region, address);
+
     pte_t *pte = pagetable_find(space->directory, address);
     struct page *page = pte ? page_behind(*pte) : NULL;
-
     if (!page && region->file)
         page = file_find_page(region->file, region_file_index(region, address));
     return page && page->frame && !page->in_transit;
@@ -223,12 +233,16 @@ int sys_madvise(vaddr_t start, uint32_t size, uint32_t advice)
 
     if (error || !size || advice < MADV_DONTNEED) /* the others are hints, which we may ignore */
         return error;
-    if (region_locked_bytes(space, start, end))
+    if (region_locked_bytes(space, start, end) || !region_may_split_at(space, start) ||
+        !region_may_split_at(space, end))
         return -EINVAL;
-    if (advice == MADV_DONTNEED)
+    if (advice == MADV_DONTNEED) {
         map_discard(space, start, end);
-    else
-        page_out(space, start, end);
+        return 0;
+    }
+    for_each_region_in(region, space, start, end)
+        if (!region->ops)
+            page_out(space, MAX(start, region->start), MIN(end, region->end));
     return 0;
 }
 

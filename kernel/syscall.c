@@ -4,6 +4,7 @@
 #include "kernel/sys_file.h"
 #include "kernel/sys_memory.h"
 #include "kernel/sys_pagelab.h"
+#include "kernel/sys_pager.h"
 #include "kernel/sys_process.h"
 #include "lib/linux.h"
 
@@ -53,6 +54,13 @@ static int call(const struct trap_frame *frame)
     case SYS_SET:           return sys_set(a, b);
     case SYS_SPAWN:         return sys_spawn(a, b, c);
     case SYS_POWEROFF:      return sys_poweroff();
+
+    case SYS_PAGER_CREATE:  return sys_pager_create(a);
+    case SYS_PAGER_MAP:     return sys_pager_map((int)a);
+    case SYS_PAGER_WAIT:    return sys_pager_wait(a);
+    case SYS_PAGER_SUPPLY:  return sys_pager_supply(a, b);
+    case SYS_PAGER_RECLAIM: return sys_pager_reclaim(a, b);
+    case SYS_PHYSICAL:      return sys_physical(a);
     default:                return -ENOSYS;
     }
     /* clang-format on */

@@ -16,6 +16,23 @@ enum {
     SYS_SET,          /* system: ("key=value ...", char error[SETTING_ERROR_MAX]) */
     SYS_SPAWN,        /* system: (path, argv, flags), fork and execve in one; returns the pid */
     SYS_POWEROFF,     /* system: () */
+
+    SYS_PAGER_CREATE = 1020, /* (pages); mm/pager.h describes these five */
+    SYS_PAGER_MAP,           /* (pid) */
+    SYS_PAGER_WAIT,          /* (struct pager_request *) */
+    SYS_PAGER_SUPPLY,        /* (page, bytes) */
+    SYS_PAGER_RECLAIM,       /* (page, bytes) */
+    SYS_PHYSICAL,            /* (address): where that byte is in physical memory, or ENOENT */
+};
+
+#define HUGE_PAGE_SIZE (4 * MIB) /* of mmap with MAP_HUGETLB */
+
+#define PAGER_MAX_PAGES 16384u
+
+struct pager_request {
+    int pid;        /* of the client that waits */
+    uint32_t page;  /* counted from the pager's first */
+    uint32_t write; /* whether the access is one */
 };
 
 /* For SYS_SPAWN: Ctrl-C is meant for this process and its descendants. */

@@ -110,7 +110,22 @@ static uint32_t count_in_table(const pte_t *table)
     return count;
 }
 
-static uint32_t count_ptes(const struct space *space)
+/* The PTEs of a region with its own ops have no mappings, and are left out of the count. */
+static uint32_t audit_special_ptes(struct space *space, struct region *region)
+{
+    uint32_t count = 0;
+    const pte_t *pte;
+
+    for (vaddr_t at = region->start; (pte = pagetable_next(space->directory, &at, region->end));
+         at += PAGE_SIZE, count++)
+        REQUIRE(region->ops->resident(space, region, at) &&
+                    region_allows(region, *pte & PTE_WRITABLE),
+                "a PTE for %s leads to a frame, with the region's rights (pid %d, 0x%08x)",
+                region->ops->name, space->pid, at);
+    return count;
+}
+
+static uint32_t count_ptes(struct space *space)
 {
     uint32_t count = 0;
     vaddr_t address = 0;
@@ -121,6 +136,8 @@ static uint32_t count_ptes(const struct space *space)
             const pte_t *table = pagetable_find(space->directory, address);
             count += table ? count_in_table(table) : 0;
         }
+        if (region->ops)
+            count -= audit_special_ptes(space, region);
     }
     return count;
 }

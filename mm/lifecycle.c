@@ -3,6 +3,7 @@
 #include "mm/instruction.h"
 #include "mm/lock.h"
 #include "mm/map.h"
+#include "mm/pager.h"
 #include "mm/pagetable.h"
 #include "mm/phys.h"
 #include "mm/remedy/allocation.h"
@@ -33,7 +34,7 @@ static bool copy_regions(struct space *parent, struct space *child)
         if (!copy)
             return false;
         copy->locked = false; /* locks are not inherited */
-        if (copy->ops && !copy->ops->fork(parent, child, copy))
+        if (copy->ops && copy->ops->fork && !copy->ops->fork(parent, child, copy))
             return false;
     }
     return true;
@@ -71,6 +72,8 @@ bool space_fork(struct space *parent, struct space *child)
 void space_clear(struct space *space)
 {
     instruction_let_go(space);
+    if (space->pager)
+        pager_destroy(space);
     map_clear(space);
     space->lock_future = false;
     if (replay.space == space)

@@ -24,8 +24,14 @@ vaddr_t map_find_gap(struct space *space, uint32_t size)
 
 void map_discard(struct space *space, vaddr_t start, vaddr_t end)
 {
-    for_each_pte(pte, space, start, end)
-        pool_unmap(mapping_behind(pte));
+    for_each_region_in(region, space, start, end) {
+        vaddr_t from = MAX(start, region->start), to = MIN(end, region->end);
+        if (!region->ops)
+            for_each_pte(pte, space, from, to)
+                pool_unmap(mapping_behind(pte));
+        else if (region->ops->discard)
+            region->ops->discard(space, region, from, to);
+    }
 }
 
 void map_discard_file_tail(const struct file *file, uint32_t index)
@@ -56,8 +62,10 @@ static void remove_with_tables(struct space *space, struct region *region)
 
 int map_remove(struct space *space, vaddr_t start, vaddr_t end)
 {
-    if (!region_isolate(space, start, end))
-        return -ENOMEM;
+    int error = region_isolate(space, start, end);
+
+    if (error)
+        return error;
     map_discard(space, start, end);
     while (!region_range_is_free(space, start, end))
         remove_with_tables(space, region_at_or_after(space, start));
@@ -88,8 +96,12 @@ int map_add(struct space *space, const struct region *model)
     added.was_writable = region_allows(&added, true);
     if (added.locked && !region_may_lock(space, region_size(&added)))
         return -EAGAIN;
-    if (!reserve_allows(reserve_needed(&added)) || map_remove(space, added.start, added.end) != 0)
+    if (!reserve_allows(reserve_needed(&added)))
         return -ENOMEM;
+
+    int error = map_remove(space, added.start, added.end);
+    if (error)
+        return error;
 
     struct region *below = region_find(space, added.start - 1);
     if (can_extend(below, &added))
@@ -100,17 +112,29 @@ int map_add(struct space *space, const struct region *model)
     return 0;
 }
 
+/* The next access to each page faults, and gets a PTE made from the region's protection. */
+static void hide_pages(struct space *space, struct region *region)
+{
+    if (region->ops)
+        region->ops->hide(space, region);
+    else
+        for_each_pte(pte, space, region->start, region->end)
+            mapping_hide(mapping_behind(pte));
+}
+
 int map_protect(struct space *space, vaddr_t start, vaddr_t end, unsigned protection)
 {
     bool writable = protection & PROT_WRITE;
     uint32_t needing_swap = 0;
+    int error =
+        region_range_is_mapped(space, start, end) ? region_isolate(space, start, end) : -ENOMEM;
 
-    if (!region_range_is_mapped(space, start, end) || !region_isolate(space, start, end))
-        return -ENOMEM;
+    if (error)
+        return error;
     for_each_region_in(region, space, start, end) {
         if (writable && region->never_writable)
             return -EACCES;
-        if (writable && !region->shared && !region->was_writable)
+        if (writable && !region->shared && !region->ops && !region->was_writable)
             needing_swap += region_size(region) / PAGE_SIZE;
     }
     if (needing_swap && !reserve_allows(needing_swap))
@@ -119,24 +143,25 @@ int map_protect(struct space *space, vaddr_t start, vaddr_t end, unsigned protec
     for_each_region_in(region, space, start, end) {
         region->protection = protection;
         region->was_writable |= writable;
+        hide_pages(space, region);
     }
-    /* The next access to each page faults, and gets a PTE made from the new protection. */
-    for_each_pte(pte, space, start, end)
-        mapping_hide(mapping_behind(pte));
     return 0;
 }
 
 int map_set_locked(struct space *space, vaddr_t start, vaddr_t end, bool locked)
 {
-    if (!region_isolate(space, start, end))
-        return -ENOMEM;
-    for_each_region_in(region, space, start, end)
+    int error = region_isolate(space, start, end);
+
+    if (error)
+        return error;
+    for_each_region_in(region, space, start, end) {
         region->locked = locked;
-    if (locked)
-        return 0;
-    for_each_pte(pte, space, start, end) {
-        mapping_behind(pte)->locked = false;
-        pool_note_departure(page_behind(*pte), space);
+        if (locked || region->ops)
+            continue;
+        for_each_pte(pte, space, region->start, region->end) {
+            mapping_behind(pte)->locked = false;
+            pool_note_departure(page_behind(*pte), space);
+        }
     }
     return 0;
 }

@@ -6,7 +6,7 @@
 
 static uint32_t pages_used(const struct space *space)
 {
-    return space->mapped + pagetable_count_tables(space->directory);
+    return space->mapped + space->outside_pool + pagetable_count_tables(space->directory);
 }
 
 /* One that is dying already will do. A system program goes only if it alone is to blame. */

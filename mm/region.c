@@ -140,7 +140,16 @@ static bool split_at(struct space *space, vaddr_t address)
     return true;
 }
 
-bool region_isolate(struct space *space, vaddr_t start, vaddr_t end)
+bool region_may_split_at(struct space *space, vaddr_t address)
 {
-    return split_at(space, start) && split_at(space, end);
+    const struct region *region = region_find(space, address);
+
+    return !region || !region->ops || address % region->ops->page_size == 0;
+}
+
+int region_isolate(struct space *space, vaddr_t start, vaddr_t end)
+{
+    if (!region_may_split_at(space, start) || !region_may_split_at(space, end))
+        return -EINVAL;
+    return split_at(space, start) && split_at(space, end) ? 0 : -ENOMEM;
 }

@@ -20,13 +20,29 @@ enum fault_result {
     FAULT_PAST_END,    /* of the mapped file */
     FAULT_IO_ERROR,
     FAULT_NO_MEMORY, /* for the kernel's own records */
+
+    FAULT_PAGER_GONE,   /* the region's external pager has ended */
+    FAULT_PAGER_SILENT, /* it did not answer in time */
+    FAULT_OWN_PAGER,    /* it would wait for itself */
 };
 
-/* For a region that is not paged in the ordinary way. */
+/*
+ * For a region that is not paged in the ordinary way (huge.h, pager.h). Its entries in the page
+ * tables are its own affair: no struct page or struct mapping lies behind them.
+ */
 struct region_ops {
+    const char *name;
+    uint32_t page_size; /* the region can be split only at multiples of this */
+
     enum fault_result (*fault)(struct fault *fault);
+    bool (*resident)(struct space *space, struct region *region, vaddr_t address);
+    /* The protection has changed: make the next access to each page fault. */
+    void (*hide)(struct space *space, struct region *region);
     /* The region is about to be freed. */
     void (*remove)(struct space *space, struct region *region);
+
+    /* These two may be NULL. The first is madvise's MADV_DONTNEED, for a part of the region. */
+    void (*discard)(struct space *space, struct region *region, vaddr_t start, vaddr_t end);
     /* Fork has given `child` the region `copy`. False: no memory, and `remove` will follow. */
     bool (*fork)(struct space *parent, struct space *child, struct region *copy);
 };
@@ -46,6 +62,7 @@ struct region {
     uint32_t zeros_from; /* the file offset from which zeros show instead, or WHOLE_FILE */
 
     const struct region_ops *ops; /* or NULL */
+    uint32_t pager_id;            /* or 0 */
 };
 
 #define for_each_region(item, space) list_for_each(item, &(space)->regions, struct region, link)
@@ -103,7 +120,10 @@ struct region *region_add(struct space *space, const struct region *model, struc
 /* Its pages must be unmapped first. */
 void region_remove(struct space *space, struct region *region);
 
-/* Splits regions so that none crosses `start` or `end`. False: no memory, or too many regions. */
-bool region_isolate(struct space *space, vaddr_t start, vaddr_t end);
+/* False if `address` lies inside a huge page. */
+bool region_may_split_at(struct space *space, vaddr_t address);
+
+/* Splits regions so that none crosses `start` or `end`. Returns 0 or -errno. */
+int region_isolate(struct space *space, vaddr_t start, vaddr_t end);
 
 void region_trim_cache(void);

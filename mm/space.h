@@ -11,6 +11,7 @@
 #define INSTRUCTION_MAX_PAGES 8
 
 struct page;
+struct pager;
 struct policy;
 struct region;
 
@@ -66,6 +67,8 @@ struct space {
 
     struct list mappings;                     /* one for each PTE in use */
     uint32_t mapped, resident, peak_resident; /* in pages */
+    uint32_t outside_pool;                    /* frames of its huge pages and of its pager */
+    struct pager *pager;                      /* if it serves others' faults (pager.h) */
 
     struct policy *policy; /* takes charge of the pages that it faults in */
     struct instruction instruction;
