@@ -5,6 +5,7 @@ DEMO_PROGRAMS := $(patsubst user/demos/%.c,build/user/elf/%,$(wildcard user/demo
 
 $(DEMO_PROGRAMS): $(DEMO_OBJECTS)/common/demo.o
 build/user/elf/placement: $(DEMO_OBJECTS)/placement/trial.o
+build/user/elf/pager: $(DEMO_OBJECTS)/pager/server.o
 
 # Code that a program loads for itself is linked apart, by its own script, into a flat image.
 build/user/demos/%.bin: $(DEMO_OBJECTS)/%.o user/demos/%.ld
