@@ -1,15 +1,31 @@
 # Compilers and the flags that every part shares.
 #   CROSS=i686-elf-   another GCC cross toolchain
-#   LLVM=1            clang and lld
+#   LLVM=1            clang and lld; LLVM=0 goes back to GCC
 #   WERROR=1          warnings are errors (CI only: a newer compiler must not stop a student)
 #   V=1               show the commands
 
-CROSS ?= i686-linux-gnu-
+# The choice of CROSS and LLVM holds until another is made, also when ./pagelab rebuilds.
+BUILT_CROSS := i686-linux-gnu-
+BUILT_LLVM :=
+-include build/toolchain.mk
+CROSS ?= $(BUILT_CROSS)
+LLVM ?= $(BUILT_LLVM)
+override LLVM := $(filter-out 0,$(LLVM))
+export CROSS LLVM
+
+# Objects of two toolchains must not meet in one link. make starts again after this rule.
+ifneq ($(CROSS)/$(LLVM),$(BUILT_CROSS)/$(BUILT_LLVM))
+.PHONY: changed-toolchain
+build/toolchain.mk: changed-toolchain
+	@rm -rf build/release build/debug build/user && mkdir -p build
+	@printf '%s\n' 'BUILT_CROSS := $(CROSS)' 'BUILT_LLVM := $(LLVM)' > $@
+endif
+
 ifdef LLVM
 TARGET_CC := clang --target=i686-unknown-elf
 TARGET_LD := ld.lld
-TARGET_NM := nm
-TARGET_OBJCOPY := objcopy
+TARGET_NM := llvm-nm
+TARGET_OBJCOPY := llvm-objcopy
 else
 TARGET_CC := $(CROSS)gcc
 TARGET_LD := $(CROSS)ld

@@ -5,9 +5,9 @@
 #   build/user/cflags, ldflags, crt0.o, libc.a    to build a student's file, from this folder:
 #       cc @build/user/cflags -c mine.c && ld @build/user/ldflags mine.o build/user/libc.a
 
-USER_AR := $(if $(LLVM),ar,$(CROSS)ar)
-USER_INCLUDES := -nostdinc -Iuser/libc/include \
-	-isystem $(shell $(TARGET_CC) -print-file-name=include 2>/dev/null)
+USER_AR := $(if $(LLVM),llvm-ar,$(CROSS)ar)
+# The last word finds the compiler's own headers, such as stdarg.h, wherever it is installed.
+USER_INCLUDES := -nostdinc -Iuser/libc/include -iwithprefix include
 USER_CFLAGS := $(TARGET_CFLAGS) $(USER_INCLUDES) -O2 -ffunction-sections -fdata-sections
 USER_LDFLAGS := -m elf_i386 -static -T user/user.ld --gc-sections -z max-page-size=4096 \
 	-z noexecstack

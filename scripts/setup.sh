@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the packages that pagelab needs and this machine lacks.
-#   scripts/setup.sh [run|test|lint|ci]            for that purpose; run if none is named
+#   scripts/setup.sh [PURPOSE]                     build, run (the default), debug, test, lint or ci
 #   scripts/setup.sh --missing [PURPOSE]           only names them
 #   scripts/setup.sh --list [PURPOSE]              names all that the purpose needs
 # PAGELAB_NO_SETUP=1 makes it do nothing, for those who install tools their own way.
@@ -8,36 +8,52 @@ set -eu
 
 # A line is a Debian package and how to tell, on any system, that it is there: a command, a
 # Python module, a C header, a file in one of several places, or a file of clang's.
-needs_run() {
+needs_build() {
     cat <<END
 make command make
 gcc command ${HOST_CC:-cc}
 libc6-dev header stdio.h
 nasm command ${NASM:-nasm}
-qemu-system-x86 command qemu-system-i386
 python3 command $python
+END
+    if [ "${LLVM:-0}" != 0 ]; then
+        needs_llvm
+    else
+        echo "gcc-i686-linux-gnu command ${CROSS-i686-linux-gnu-}gcc"
+        echo "binutils-i686-linux-gnu command ${CROSS-i686-linux-gnu-}ld"
+    fi
+}
+
+needs_run() {
+    needs_build
+    cat <<END
+qemu-system-x86 command qemu-system-i386
 python3-tqdm module tqdm
 grub-common command grub-mkrescue grub2-mkrescue
 grub-pc-bin file /usr/lib/grub/i386-pc/cdboot.img /usr/share/grub2/i386-pc/cdboot.img
 xorriso command xorriso
 END
-    if [ -n "${LLVM:-}" ]; then
-        needs_llvm
-    else
-        echo "gcc-i686-linux-gnu command ${CROSS:-i686-linux-gnu-}gcc"
-        echo "binutils-i686-linux-gnu command ${CROSS:-i686-linux-gnu-}ld"
-    fi
+}
+
+# Debian's plain gdb knows only the host's own processor.
+needs_debug() {
+    needs_run
+    case $(uname -m) in
+    x86_64 | i?86) echo "gdb command gdb gdb-multiarch" ;;
+    *) echo "gdb-multiarch command gdb-multiarch i386-elf-gdb x86_64-elf-gdb" ;;
+    esac
 }
 
 needs_llvm() {
     cat <<END
 clang command clang
 lld command ld.lld
+llvm command llvm-objcopy
 END
 }
 
 needs_test() {
-    needs_run
+    needs_debug
     cat <<END
 libcmocka-dev header stdarg.h stddef.h stdint.h setjmp.h cmocka.h
 python3-pytest module pytest
@@ -45,7 +61,7 @@ python3-pytest-xdist module xdist
 python3-hypothesis module hypothesis
 python3-matplotlib module matplotlib
 python3-jinja2 module jinja2
-gdb command gdb
+git command git
 qemu-user command qemu-i386
 END
 }
@@ -66,7 +82,7 @@ needs_ci() {
     needs_llvm
     cat <<END
 libclang-rt-dev clang libclang_rt.fuzzer
-git command git
+perl command prove
 chromium command chromium chromium-browser
 fonts-dejavu-core file /usr/share/fonts/truetype/dejavu/DejaVuSans.ttf
 bochs command bochs
@@ -137,8 +153,8 @@ case ${1:-} in
 esac
 purpose=${1:-run}
 case $purpose in
-run | test | lint | ci) ;;
-*) fail "usage: $0 [--list|--missing] [run|test|lint|ci]" ;;
+build | run | debug | test | lint | ci) ;;
+*) fail "usage: $0 [--list|--missing] [build|run|debug|test|lint|ci]" ;;
 esac
 
 case $action in
