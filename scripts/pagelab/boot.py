@@ -170,8 +170,8 @@ class Boot:
         native = self.options.engine == "native"
         said = self._complaints.decode(errors="replace").strip()
         if "panic" in self.seen:
-            what = "the native engine stopped" if native else "kernel panic"
-            raise Panic(f"{what}: {self.seen['panic']['text'].rstrip()}")
+            text = self.seen["panic"]["text"].rstrip()
+            raise Panic(f"the native engine stopped: {text}" if native else text)
         if "error" in self.seen:
             raise UsageError(self.seen["error"]["text"])
         if self._decoder.unreadable and status in (0, qemu.ALL_JOBS_RAN) and "done" in self.seen:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import fcntl
 import os
+import stat
 import subprocess
 from collections.abc import Iterator
 
@@ -17,7 +18,7 @@ from pagelab.errors import BuildError
 
 def refresh() -> None:
     """Rebuilds what is stale. Does nothing in an installed copy."""
-    if not paths.MAKEFILE.exists():
+    if paths.INSTALLED or not paths.MAKEFILE.exists():
         return
     stamp = os.fsencode(survey())
     if not _is_built(stamp):
@@ -32,7 +33,7 @@ def survey() -> str:
 
 def make(*targets: str) -> None:
     """Runs make, one at a time in a checkout. What it prints goes to standard error."""
-    if not paths.MAKEFILE.exists():
+    if paths.INSTALLED or not paths.MAKEFILE.exists():
         return
     # A make that started us has not passed its job server on.
     environment = {name: value for name, value in os.environ.items()
@@ -57,16 +58,15 @@ def make(*targets: str) -> None:
 def _survey(path: str) -> Iterator[str]:
     """A line for each file at or below `path`, editors' hidden files apart."""
     try:
-        with os.scandir(path) as listing:
-            entries = sorted(entry.path for entry in listing if not entry.name.startswith("."))
+        status = os.stat(path)
     except FileNotFoundError:
         return
-    except NotADirectoryError:
-        status = os.stat(path)
+    if not stat.S_ISDIR(status.st_mode):
         yield f"{path} {status.st_size} {status.st_mtime_ns}\n"
         return
-    for entry in entries:
-        yield from _survey(entry)
+    for name in sorted(os.listdir(path)):
+        if not name.startswith("."):
+            yield from _survey(f"{path}/{name}")
 
 
 def _is_built(stamp: bytes) -> bool:

@@ -18,6 +18,7 @@ ANOMALY = "!"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "pagelab compare [OPTIONS] (REFERENCE... | -f FILE | --run 'PROGRAM ARG...')"
     sweep.add_arguments(parser)
     group = parser.add_argument_group("output")
     form = group.add_mutually_exclusive_group()

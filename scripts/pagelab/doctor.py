@@ -60,7 +60,7 @@ def main(args: argparse.Namespace) -> int:
         ("direct boot", lambda: check_boot("direct"), True),
         ("GRUB boot", lambda: check_boot("grub"), False),
     ]
-    if paths.MAKEFILE.exists():
+    if not paths.INSTALLED:
         checks[1:1] = [("packages to run", lambda: check_packages("run"), False),
                        ("packages to test", lambda: check_packages("test"), False)]
     found, healthy = [], True

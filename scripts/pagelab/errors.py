@@ -39,11 +39,16 @@ class Timeout(PagelabError):
     status = 124
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
-    """The error for a misspelt name: it offers the nearest of `known`, or else all of them."""
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+    """What a misspelt name was meant to be. `cutoff` is how alike they must be, from 0 to 1."""
     import difflib
 
+    return next(iter(difflib.get_close_matches(name.lower(), known, n=1, cutoff=cutoff)), None)
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
+    """The error for a misspelt name: it offers the nearest of `known`, or else all of them."""
     names = list(known)
-    nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.5)
-    advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
+    meant = nearest(name, names)
+    advice = f"did you mean {meant!r}?" if meant else f"choose from {', '.join(names)}"
     return UsageError(f"unknown {kind} {name!r}: {advice}")

@@ -6,13 +6,14 @@ import argparse
 import importlib
 import io
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 from pagelab import VERSION, build, terminal
-from pagelab.errors import PagelabError, UsageError, unknown
+from pagelab.errors import PagelabError, UsageError, nearest, unknown
 
 # Each is the module of that name, imported only when it runs. A module has
 # add_arguments(parser) and main(args), which returns the exit status.
@@ -35,19 +36,31 @@ COMMANDS = {
 
 # These must work in a checkout that does not build.
 NEED_NO_BUILD = {"doctor"}
+# These import only the standard library, so Python need not spend time on finding other packages.
+NEED_NO_PACKAGES = {"replay", "run"}
 
 
 class Parser(argparse.ArgumentParser):
     """Reports bad usage as every other bad input is reported."""
 
     def error(self, message: str) -> NoReturn:
+        if stray := re.match(r"unrecognized arguments: (--[\w-]+)", message):
+            known = [name for name in self._option_string_actions if name.startswith("--")]
+            if stray[1] not in known and (advice := nearest(stray[1], known, cutoff=0.7)):
+                message += f": did you mean {advice}?"
         raise UsageError(f"{message}\ntry `{self.prog} --help`")
+
+
+def parser_of(command: str) -> Parser:
+    """The one description of a subcommand's arguments: the man page is made from it too."""
+    parser = Parser(prog=f"pagelab {command}", description=COMMANDS[command], allow_abbrev=False)
+    importlib.import_module(f"pagelab.{command}").add_arguments(parser)
+    return parser
 
 
 def parse(command: str, words: Sequence[str]) -> argparse.Namespace:
     """The arguments of one subcommand."""
-    parser = Parser(prog=f"pagelab {command}", description=COMMANDS[command], allow_abbrev=False)
-    importlib.import_module(f"pagelab.{command}").add_arguments(parser)
+    parser = parser_of(command)
     # Options may stand among references, but what follows a program's name is the program's.
     if any(action.nargs in (argparse.REMAINDER, argparse.PARSER) for action in parser._actions):
         return parser.parse_args(words)
@@ -76,6 +89,8 @@ def dispatch(words: Sequence[str]) -> int:
         return 0
     if command not in COMMANDS:
         raise unknown("command", command, COMMANDS)
+    if sys.flags.no_site and command not in NEED_NO_PACKAGES:
+        importlib.import_module("site").main()
     args = parse(command, words[1:])
     if command not in NEED_NO_BUILD:
         build.refresh()

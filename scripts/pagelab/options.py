@@ -32,13 +32,16 @@ def add_settings(parser: argparse.ArgumentParser, lists: bool = False) -> None:
     group = parser.add_argument_group("settings")
     if lists:
         group.add_argument("--policy", action="append", metavar="LIST",
-                           help="such as fifo,lru or all; `pagelab policies` lists them")
-        group.add_argument("--frames", action="append", metavar="LIST", help="such as 1-8,16")
+                           help="policies, such as fifo,lru or all; `pagelab policies` lists them")
+        group.add_argument("--frames", action="append", metavar="LIST",
+                           help="numbers of frames, such as 1-8,16")
     else:
-        group.add_argument("--policy", metavar="P", help="`pagelab policies` lists them")
-        group.add_argument("--frames", metavar="N", help="the size of the pool")
+        group.add_argument("--policy", metavar="P",
+                           help="the replacement policy; `pagelab policies` lists them")
+        group.add_argument("--frames", metavar="N",
+                           help="how many frames the policy has to keep pages in")
     group.add_argument("--set", action="append", default=[], metavar="KEY=VALUE",
-                       help="any that `pagelab settings` lists; may repeat")
+                       help="any setting that `pagelab settings` lists; may repeat")
 
 
 def add_machine(parser: argparse.ArgumentParser, engines: bool = True) -> None:

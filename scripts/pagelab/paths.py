@@ -9,7 +9,11 @@ from pathlib import Path
 ROOT = Path(os.environ.get("PAGELAB_ROOT") or Path(__file__).parents[2]).absolute()
 BUILD = ROOT / "build"
 
-# Only a checkout has a Makefile, and only a checkout is rebuilt.
+# An installed copy is the sources and what was built from them, with this mark. It is never
+# rebuilt, and nothing may be written there.
+INSTALL_MARK = BUILD / "installed"
+INSTALLED = INSTALL_MARK.exists()
+
 MAKEFILE = ROOT / "Makefile"
 # What `make` reads: a change in any of these makes the build stale.
 SOURCES = (
@@ -29,12 +33,14 @@ DOCS = ROOT / "docs"
 PROGRAMS = BUILD / "user" / "bin"
 PROGRAMS_WITH_DEBUG_INFO = BUILD / "user" / "elf"
 GUEST_TESTS = BUILD / "user" / "tests"
+GUEST_MANIFEST = ROOT / "tests" / "guest" / "manifest"
 
 # To build a student's file. The flags hold paths relative to ROOT.
 TOOLCHAIN = BUILD / "user" / "toolchain"
 CFLAGS = BUILD / "user" / "cflags"
 LDFLAGS = BUILD / "user" / "ldflags"
 LIBC = BUILD / "user" / "libc.a"
+CRT0 = BUILD / "user" / "crt0.o"
 
 
 def kernel(build: str = "release") -> Path:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pagelab import catalog, engine, paths, terminal
 from pagelab.catalog import Value
-from pagelab.errors import BuildError, UsageError
+from pagelab.errors import BuildError, UsageError, unknown
 from pagelab.experiment import FUTURE, REFERENCES, Experiment, Outcome, Program, bundled_names
 
 ELF_MAGIC = b"\x7fELF"
@@ -82,6 +82,8 @@ def _compile(source: Path, workdir: Path) -> Path:
 
 
 def _locate(word: str, workdir: Path) -> Program:
+    if word not in bundled_names() and not os.path.exists(word) and os.path.isfile(f"{word}.c"):
+        raise unknown("program", word, [f"{word}.c"])
     if word in bundled_names() or not ("/" in word or "." in word or os.path.isfile(word)):
         return Program.bundled(word)
     path = _readable(word)

@@ -57,7 +57,7 @@ def machine(memory_mib: int, events: int, real_time: bool) -> list[str]:
     """No network, no reboot, and no device that is not named here or by the caller."""
     return [
         find(), "-nodefaults", "-no-user-config", "-no-reboot", "-nic", "none",
-        "-machine", "pc,smm=off", "-m", str(memory_mib),
+        "-machine", "pc,smm=off,acpi=off", "-m", str(memory_mib),
         "-icount", f"shift={ICOUNT_SHIFT},sleep={'on' if real_time else 'off'}",
         "-device", "isa-debug-exit,iobase=0xf4,iosize=4",
         "-chardev", f"file,id=events,path={by_descriptor(events)}",

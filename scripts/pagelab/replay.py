@@ -17,6 +17,7 @@ MANY_CELLS = 500_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "pagelab replay [OPTIONS] (REFERENCE... | -f FILE)"
     inputs.add_arguments(parser)
     options.add_settings(parser)
     group = parser.add_argument_group("output")
@@ -54,7 +55,8 @@ def show_steps(answer: Event, args: argparse.Namespace) -> None:
 
     is_short = len(answer["steps"]) <= SHORT_STRING and answer["frames"] <= FEW_FRAMES
     if args.steps or (args.steps is None and (is_short or not args.explain)):
-        table = steps.Table(answer["steps"], catalog.policy(answer["policy"]))
+        table = steps.Table(answer["steps"], catalog.policy(answer["policy"]),
+                            answer["settings"]["tick"] or answer["frames"])
         print(*table.lines(terminal.columns()), "", sep="\n")
     if args.explain:
         print(*steps.explain(answer["steps"]), "", sep="\n")

@@ -28,9 +28,10 @@ def conventions(results: Sequence[Event]) -> str:
             words[f"{name}={settings[name]}"] = None
     if "tick=0" in words:
         words = {"tick=frames" if word == "tick=0" else word: None for word in words}
-    return "; ".join(filter(None, (
-        "frames start empty, cold faults count, a tie goes to the page loaded earliest",
-        ", ".join(words))))
+    tie = ("a tie in counts goes to the page used least recently" if "tie=lru" in words
+           else "a tie goes to the page loaded earliest")
+    return "; ".join(filter(None, (f"frames start empty, cold faults count, {tie}",
+                                   ", ".join(words))))
 
 
 def name_step(step: Event, references: References) -> Event:

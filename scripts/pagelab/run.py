@@ -19,6 +19,7 @@ REMEDIES = {"reclaims": "reclaimed without I/O", "cleaned": "cleaned ahead",
             "prepaged": "prepaged", "prepage_used": "of those used",
             "prepage_wasted": "of those wasted", "suspensions": "suspensions"}
 LEAKS = {"leaked_frames": "frame", "leaked_slots": "slot", "leaked_blocks": "heap block"}
+USUAL_OPTIONS = ("--policy", "--frames", "--set", "--copies", "--also", "--record", "--json")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -145,4 +146,8 @@ def main(args: argparse.Namespace) -> int:
         stream.note("\n".join(summary(answer)))
     for warning in warnings(answer):
         stream.note(f"warning: {warning}")
+    misplaced = [word for word in args.program[1:] if word.partition("=")[0] in USUAL_OPTIONS]
+    if misplaced and answer["exit_status"]:
+        stream.note(f"note: {misplaced[0]} went to the program; "
+                    "pagelab's own options come before the program's name")
     return int(answer["exit_status"])

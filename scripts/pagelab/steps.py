@@ -10,7 +10,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator, Sequence
 
 from pagelab.catalog import Policy
@@ -20,13 +19,16 @@ from pagelab.terminal import paint, width
 GAP = 2
 EMPTY = "."
 HAND = ">"
+TICK = "t"
 
 Cell = tuple[str, str]  # text and style
 
 
 class Table:
-    def __init__(self, steps: Sequence[Event], policy: Policy) -> None:
+    def __init__(self, steps: Sequence[Event], policy: Policy, tick: int = 0) -> None:
+        """`tick` is the number of references between ticks, or 0 to leave them unmarked."""
         self.steps, self.policy = steps, policy
+        self.tick = tick if policy["ticks"] and tick <= len(steps) else 0
         self.frames = range(len(steps[0]["frames"]))
         self.has_hand = any(step["hand"] is not None for step in steps)
         self.has_notes = any(any(step["notes"]) for step in steps)
@@ -48,11 +50,11 @@ class Table:
             part.append((column, size))
             used += size
         yield from _draw(labels, margin, part)
-        yield from textwrap.wrap(self._key(), max(columns, 20))
+        yield from _fill(self._key(), columns)
 
     def _labels(self) -> list[str]:
         labels = ["time", "reference", *(f"frame {frame}" for frame in self.frames),
-                  "fault", "victim"]
+                  "fault", "victim", *["tick"] * bool(self.tick)]
         for name, shown in (("bits", self.shows_referenced or self.shows_dirty),
                             ("note", self.has_notes)):
             if shown:
@@ -68,6 +70,8 @@ class Table:
             cells.append((text, style if loaded else "dim" if page is None else ""))
         cells.append((("c" if step["cold"] else "F") * step["fault"], style))
         cells.append(((step["victim"] or "") + "*" * step["writeback"], "yellow"))
+        if self.tick:
+            cells.append((TICK * ((step["index"] + 1) % self.tick == 0), ""))
         if self.shows_referenced or self.shows_dirty:
             cells += [("", ""), *((self._bits(step, frame), "") for frame in self.frames)]
         if self.has_notes:
@@ -80,18 +84,31 @@ class Table:
         return ("-R"[step["referenced"][frame]] * self.shows_referenced
                 + "-M"[step["dirty"][frame]] * self.shows_dirty)
 
-    def _key(self) -> str:
+    def _key(self) -> list[str]:
         entries = {
             "c: cold fault (first use)": True,
             "F: capacity fault (evicted earlier)": True,
             "w: write": any(step["write"] for step in self.steps),
             "*: written back": any(step["writeback"] for step in self.steps),
             f"{HAND}: the hand": self.has_hand,
+            f"{TICK}: a tick follows the reference": self.tick,
             "R: referenced": self.shows_referenced,
             "M: modified": self.shows_dirty,
             f"note: {self.policy['legend']}": self.has_notes and self.policy["legend"],
         }
-        return ". ".join(entry for entry, shown in entries.items() if shown) + "."
+        return [f"{entry}." for entry, shown in entries.items() if shown]
+
+
+def _fill(sentences: Sequence[str], columns: int) -> list[str]:
+    """Lines that break inside a sentence only when it is too long for one."""
+    lines: list[str] = []
+    for sentence in sentences:
+        for piece in [sentence] if len(sentence) <= columns else sentence.split():
+            if lines and len(lines[-1]) + 1 + len(piece) <= columns:
+                lines[-1] += f" {piece}"
+            else:
+                lines.append(piece)
+    return lines
 
 
 def _draw(labels: Sequence[str], margin: int,
