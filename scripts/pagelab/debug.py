@@ -8,8 +8,9 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import IO
 
 from pagelab import build, catalog, engine, options, paths, replay, results, run, terminal
 from pagelab.debug_session import GDB_SOCKET, Session
@@ -101,15 +102,16 @@ def _write_script(folder: Path, plan: Event) -> Path:
     (folder / "plan.json").write_text(json.dumps(plan))
     script = folder / "attach.gdb"
     script.write_text(
-        f"python import sys; sys.path.insert(0, {str(paths.GDB_SCRIPTS)!a})\n"
+        f"python import sys; sys.dont_write_bytecode = {not paths.MAKEFILE.exists()}\n"
+        f"python sys.path.insert(0, {str(paths.GDB_SCRIPTS)!a})\n"
         f"python import pl.start; pl.start.attach({str(folder / 'plan.json')!a})\n")
     return script
 
 
 @contextmanager
 def _offer(script: Path) -> Iterator[None]:
-    """Tells how to attach. In a tree that cannot be written, only the private name serves."""
-    with suppress(OSError):
+    """Tells how to attach. An installed copy is never written, so it has no link."""
+    if paths.MAKEFILE.exists():
         ATTACH_LINK.unlink(missing_ok=True)
         ATTACH_LINK.symlink_to(script)
     try:
@@ -120,6 +122,17 @@ def _offer(script: Path) -> Iterator[None]:
         with suppress(OSError):
             if ATTACH_LINK.readlink() == script:
                 ATTACH_LINK.unlink()
+
+
+def _keyboard(args: argparse.Namespace) -> AbstractContextManager[IO[bytes] | None]:
+    """gdb's input: our own, unless the references have used that up."""
+    if args.batch or getattr(args, "file", None) != "-":
+        return nullcontext()
+    try:
+        return open("/dev/tty", "r+b", buffering=0)
+    except OSError:
+        raise UsageError("the references took standard input, and gdb has no terminal to read "
+                         "from: name a file, or use --batch") from None
 
 
 class Narrator:
@@ -171,9 +184,10 @@ def _debug(args: argparse.Namespace, experiment: Experiment, machine: engine.Opt
             with _offer(script):
                 session.serve()
             return session, 0
-        session.start_gdb([
-            _find_gdb(), "-q", *["-batch", "-nx"] * args.batch, "-x", str(script),
-            *(word for command in args.ex for word in ("-ex", command))])
+        with _keyboard(args) as stdin:
+            session.start_gdb([
+                _find_gdb(), "-q", *["-batch", "-nx"] * args.batch, "-x", str(script),
+                *(word for command in args.ex for word in ("-ex", command))], stdin)
         session.serve()
         assert session.gdb
         status = session.gdb.wait()

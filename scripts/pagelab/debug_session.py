@@ -9,6 +9,7 @@ import subprocess
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import IO
 
 from pagelab import engine
 from pagelab.boot import Boot
@@ -51,11 +52,11 @@ class Session:
     def __exit__(self, *failure: object) -> None:
         self._resources.close()
 
-    def start_gdb(self, command: Sequence[str]) -> None:
+    def start_gdb(self, command: Sequence[str], stdin: IO[bytes] | None) -> None:
         """gdb shares our terminal, and from now on Ctrl-C is meant for it alone."""
         before = signal.signal(signal.SIGINT, lambda number, frame: None)
         self._resources.callback(signal.signal, signal.SIGINT, before)
-        self.gdb = subprocess.Popen(command)
+        self.gdb = subprocess.Popen(command, stdin=stdin)
         self._resources.callback(_stop, self.gdb)
 
     def serve(self) -> None:

@@ -101,9 +101,11 @@ def _tell_kernel(without: gdb.Breakpoint | None = None) -> None:
     for eviction in (False, True):
         wanted = [one.wanted for one in breaks
                   if one.enabled and one.wanted.eviction == eviction and not one.wanted.number]
+        kinds = {kind for one in wanted for kind in one.kinds}
+        if words.replay_pages:  # whose writes the kernel may take for reads: see kernel.Fault
+            kinds |= {kind ^ 1 for kind in kinds}
         kernel.want(eviction, _common_bits([one.page for one in wanted], ALL_BITS - PAGE_SIZE + 1),
-                    _common_bits([one.pid for one in wanted], ALL_BITS),
-                    {kind for one in wanted for kind in one.kinds})
+                    _common_bits([one.pid for one in wanted], ALL_BITS), kinds)
 
 
 def follow_changes() -> None:

@@ -254,6 +254,9 @@ class Fault:
     def __init__(self, address: int) -> None:
         value = _at("fault", address)
         self.address, self.write = int(value["address"]), bool(value["write"])
+        # QEMU runs the XCHG of a replay's write as a read and a write, and the read faults.
+        if (position := replay_position()) and position[0] and self.address >= REPLAY_ARENA:
+            self.write |= bool(int(variable("replay")["references"][position[0] - 1]) & 1)
         self.pid = int(value["space"]["pid"])
         self.number = int(value["number"])  # 0 until it is counted; only then does `source` hold
         self.source = dict(enumerate(SOURCES)).get(int(value["source"]), "zero")

@@ -60,6 +60,17 @@ instruction of the kernel's trap entry instead."""
         bridge.request(enter_traps=False)
 
 
+class Restart(gdb.Command):
+    """Refuses `run` and `start`, which would end the machine and could not begin another."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, gdb.COMMAND_USER, gdb.COMPLETE_NONE)
+
+    def invoke(self, argument: str, from_tty: bool) -> None:
+        raise gdb.GdbError("The machine has started already: `continue` lets it run. To begin "
+                           "again, `quit` and repeat the pagelab command.")
+
+
 class PanicStop(gdb.Breakpoint):
     """Stops once the message is out, with the stack still as it was."""
 
@@ -108,6 +119,8 @@ def _define_commands() -> None:
         Command(view.__name__, view)
     Command("break", breaks.command)
     Command("stepi", step_into_trap)
+    for name in ("run", "start", "starti"):
+        Restart(name)
 
 
 def _connect(socket: str) -> None:

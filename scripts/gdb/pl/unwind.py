@@ -136,6 +136,8 @@ class Backtrace:
                 setattr(shown, "function", lambda name=self._trap_name(frame): name)
                 for detail in ("address", "filename"):
                     setattr(shown, detail, lambda: None)
+            elif not frame.function():  # under a filter, gdb would leave it without a name
+                setattr(shown, "function", lambda name=frame.name(): name or "??")
             yield shown
             if frame.name() in ("main", "_start", kernel.START):
                 return

@@ -35,6 +35,8 @@ Shows CR2, the CPU's error code in words, the instruction and its region."""
     if trap.vector == kernel.PAGE_FAULT:
         since = "" if cr2 == address else f" (another trap has since made it {cr2:#010x})"
         rows = [("CR2", f"{address:#010x}{since}"), ("error code", _error_code(trap.error))]
+        if known and known.write and not trap.error & 2:
+            rows.append(("", "QEMU reads the operand of an XCHG before it writes it"))
         instruction = trap.eip
     else:
         rows = [("address", f"{address:#010x}: the kernel needs it for a system call, "
