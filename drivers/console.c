@@ -2,6 +2,7 @@
 
 #include "drivers/port.h"
 #include "drivers/serial.h"
+#include "drivers/tap.h"
 #include "drivers/vga.h"
 #include "lib/format.h"
 #include "lib/json.h"
@@ -56,6 +57,7 @@ void console_output(int pid, const char *text, size_t length)
         console_write_screen(text, length);
         return;
     }
+    tap_keep(text, length);
     json_begin_event("output");
     json_number("pid", (uint64_t)pid);
     json_bytes("text", text, length);
@@ -70,15 +72,20 @@ void console_message(const char *pattern, ...)
     va_start(arguments, pattern);
     vformat(text, sizeof text, pattern, arguments);
     va_end(arguments);
-    if (settings.console == CONSOLE_SCREEN)
+    if (settings.console == CONSOLE_SCREEN) {
         write_screen_line(text);
-    else
-        write_text_event("message", text);
+        return;
+    }
+    tap_keep(text, strlen(text));
+    tap_keep("\n", 1);
+    write_text_event("message", text);
 }
 
 void console_alert(const char *event, const char *text)
 {
     if (settings.console == CONSOLE_SCREEN)
         write_screen_line(text);
+    else
+        tap_bail_out(text);
     write_text_event(event, text);
 }
