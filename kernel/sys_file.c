@@ -60,6 +60,8 @@ int sys_open(vaddr_t path_address, uint32_t flags)
     if (open.writable || (flags & O_TRUNC)) {
         if (open.file->system)
             return -EACCES;
+        if (process_any_runs(open.file))
+            return -ETXTBSY;
         if (!file_make_writable(open.file))
             return -ENOSPC;
     }
