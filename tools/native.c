@@ -19,8 +19,9 @@
 #define refuse(...) native_stop(NATIVE_EXIT_ERROR, __VA_ARGS__)
 
 /* Settings that the engine obeys, or that describe only the machine around a replay. */
-static const char *const accepted[] = {"frames", "seed", "load_ref", "tick",    "track",    "steps",
-                                       "check",  "swap", "console",  "tsc_khz", "skip_idle"};
+static const char *const accepted[] = {"frames", "seed",    "load_ref",    "tick",        "track",
+                                       "steps",  "trace",   "trace_every", "trace_limit", "check",
+                                       "swap",   "console", "tsc_khz",     "skip_idle"};
 
 static struct trace trace;
 

@@ -6,6 +6,8 @@
 #include "lib/json.h"
 #include "mm/steps.h"
 
+#define REPLAY_PID 2 /* in the kernel, that of an experiment's first process */
+
 struct page {
     struct policy_page policy;
     bool referenced, dirty;
@@ -171,6 +173,39 @@ static void fault(struct page *page, struct step *step)
         blame_policy(broken);
 }
 
+static bool next_fault_is_traced(const struct settings *values)
+{
+    uint32_t number = replay.counts.faults + 1;
+
+    return values->trace && (number - 1) % values->trace_every == 0 &&
+           (!values->trace_limit || number <= values->trace_limit);
+}
+
+/* The event of mm/trace.c, but for the place within the page, which only a real access has. */
+static void write_fault(const struct step *step, uint32_t frame)
+{
+    json_begin_event("fault");
+    json_number("number", replay.counts.faults);
+    json_number("pid", REPLAY_PID);
+    json_number("time", step->index);
+    json_number("address", REPLAY_ARENA + step->page * PAGE_SIZE);
+    json_bool("write", step->write);
+    json_string("source", step->source);
+    json_string("region", "anonymous");
+    json_number("frame", frame);
+    if (step->victim == NO_PAGE) {
+        json_null("victim");
+    } else {
+        json_begin_object("victim");
+        json_number("pid", REPLAY_PID);
+        json_number("address", REPLAY_ARENA + step->victim * PAGE_SIZE);
+        json_bool("writeback", step->writeback);
+        json_string("reason", step->reason);
+        json_end_object();
+    }
+    json_end_event();
+}
+
 static void make_references(struct policy *policy, const struct settings *values)
 {
     bool load_sets_referenced = !policy_type_loads_unreferenced(policy->type, values);
@@ -188,9 +223,13 @@ static void make_references(struct policy *policy, const struct settings *values
 
         replay.index = index;
         if (page->policy.frame == NO_FRAME) {
-            policy->reason = index < values->steps ? reason : NULL;
+            bool traced = next_fault_is_traced(values);
+
+            policy->reason = traced || index < values->steps ? reason : NULL;
             fault(page, &step);
             policy->reason = NULL;
+            if (traced)
+                write_fault(&step, page->policy.frame);
         } else if (policy->exact) {
             instance_referenced(&page->policy);
         }

@@ -14,7 +14,7 @@ struct trace {
 
 enum { NATIVE_EXIT_ERROR = 2, NATIVE_EXIT_PANIC = 3 };
 
-/* Runs one experiment, and writes its `step` events and its `result`. */
+/* Runs one experiment, and writes its `step` and `fault` events and its `result`. */
 void native_replay(struct trace *trace, const struct policy_type *type,
                    const struct settings *values);
 

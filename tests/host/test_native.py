@@ -67,7 +67,7 @@ def test_every_policy_at_the_limits(native, words, faults):
 
 @pytest.mark.parametrize("setting", [
     "latency=5", "prepage=1", "free_low=2", "scope=local", "allocation=equal", "load_control=on",
-    "trace=on", "record=on", "fail_disk=1", "fail_alloc=1", "jitter=1", "handspread=2"])
+    "sample_ms=5", "record=on", "fail_disk=1", "fail_alloc=1", "jitter=1", "handspread=2"])
 def test_a_setting_that_needs_a_kernel_is_refused_by_name(native, setting):
     [error] = native(f"set {setting}\n" + REPLAY, status=2)
     assert error["event"] == "error" and f"cannot honour {setting}" in error["text"]
