@@ -37,7 +37,7 @@ LINUX_SUCCEEDED = 1  # isa-debug-exit gives 2 * status + 1
 LINUX_LOG_LINES = 15
 
 ROUND_LINE = re.compile(r"^(\w+) \[\] count=(\d+) faults=(\d+) swap_ins=(\d+) writebacks=(\d+) "
-                        r"idle_ns=(\d+) instructions=(\d+) ", re.MULTILINE)
+                        r"idle_ms=(\d+) instructions=(\d+) ", re.MULTILINE)
 
 
 class Round(NamedTuple):
@@ -48,7 +48,7 @@ class Round(NamedTuple):
     faults: int
     swap_ins: int
     writebacks: int
-    idle_ns: int
+    idle_ms: int
     instructions: int
     wall_seconds: float
     cpu_seconds: float  # QEMU's
@@ -78,8 +78,8 @@ class Stopwatch:
         rounds = []
         for (name, *words), start, stop in zip(ROUND_LINE.findall(self.output), self.marks[::2],
                                                self.marks[1::2]):
-            attempts, faults, swap_ins, writebacks, idle_ns, instructions = map(int, words)
-            rounds.append(Round(name, attempts, faults, swap_ins, writebacks, idle_ns, instructions,
+            attempts, faults, swap_ins, writebacks, idle_ms, instructions = map(int, words)
+            rounds.append(Round(name, attempts, faults, swap_ins, writebacks, idle_ms, instructions,
                                 stop[0] - start[0], stop[1] - start[1]))
         return rounds
 

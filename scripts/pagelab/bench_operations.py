@@ -61,6 +61,9 @@ def summarise(kernel: str, name: str, rounds: Sequence[Round]) -> dict[str, Any]
     attempts = sum(one.attempts for one in rounds)
     if not attempts:
         raise PagelabError(f"the benchmark printed no round of {name} on {kernel}")
+    if idle_ms := sum(one.idle_ms for one in rounds):
+        raise PagelabError(f"{kernel} was idle for {idle_ms} ms during {name}, and that time would "
+                           "count as instructions")
     counted = {key: sum(getattr(one, key) for one in rounds) / attempts for key in COUNTERS}
     for key, share in counted.items():
         expected = int(key in OPERATIONS[name].proof)
@@ -76,7 +79,6 @@ def summarise(kernel: str, name: str, rounds: Sequence[Round]) -> dict[str, Any]
     return {
         "operations": attempts, **counted,
         "instructions": sum(one.instructions for one in rounds) / attempts,
-        "idle_ns": sum(one.idle_ns for one in rounds) / attempts,
         "wall_us": median(walls) if timed else None,
         "cpu_us": mean(cpus) if timed else None,
     }

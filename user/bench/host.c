@@ -1,6 +1,5 @@
 #include "user/bench/host.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <pagelab.h>
@@ -21,8 +20,13 @@
 #define DEBUG_CONSOLE 0xe9
 #define DEBUG_EXIT    0xf4
 
-/* Linux goes on booting behind init, and counts no idle time until it has chosen its clock. */
+/* Linux goes on booting behind init's back, and that work is not to be timed. */
 #define SETTLING_SECONDS 3
+
+/* Columns of /proc/stat. */
+#define STAT_IDLE        3
+#define STAT_IO_WAIT     4
+#define MS_PER_STAT_UNIT 10
 
 #define RAM_DISK       "/dev/ram0"
 #define SWAP_SIGNATURE "SWAPSPACE2"
@@ -76,25 +80,24 @@ static long must(long result, const char *what)
     host_fail(text);
 }
 
-/* The number that follows `label` in a file of /proc, modulo 2^32. */
-static uint32_t proc_number(const char *path, const char *label)
+/* One of the numbers that follow `label` in a file of /proc; the first has index 0. */
+static uint32_t proc_number(const char *path, const char *label, int index)
 {
     static char text[2 * PAGE_BYTES];
     int fd = must(open(path, O_RDONLY), "open a file of /proc");
     size_t size = 0;
-    uint32_t number = 0;
 
     for (ssize_t got; (got = read(fd, text + size, sizeof text - 1 - size)) > 0;)
         size += (size_t)got;
     text[size] = '\0';
     close(fd);
 
-    const char *next = strstr(text, label);
+    char *next = strstr(text, label);
     if (!next)
         host_fail("this Linux lacks one of the counters");
-    for (next += strlen(label); isdigit(*next); next++)
-        number = number * 10 + (uint32_t)(*next - '0');
-    return number;
+    for (next += strlen(label); index > 0; index--)
+        strtoul(next, &next, 10);
+    return strtoul(next, NULL, 10);
 }
 
 struct counts host_counts(void)
@@ -103,18 +106,18 @@ struct counts host_counts(void)
 
     if (on_linux)
         return (struct counts){
-            .faults = proc_number("/proc/vmstat", "\npgfault "),
-            .swap_ins = proc_number("/proc/vmstat", "\npswpin "),
-            .writebacks = proc_number("/proc/vmstat", "\npswpout "),
-            .idle_ns = proc_number("/proc/timer_list", ".idle_sleeptime : ") +
-                       proc_number("/proc/timer_list", ".iowait_sleeptime: "),
+            .faults = proc_number("/proc/vmstat", "\npgfault ", 0),
+            .swap_ins = proc_number("/proc/vmstat", "\npswpin ", 0),
+            .writebacks = proc_number("/proc/vmstat", "\npswpout ", 0),
+            .idle_ms = MS_PER_STAT_UNIT * (proc_number("/proc/stat", "cpu ", STAT_IDLE) +
+                                           proc_number("/proc/stat", "cpu ", STAT_IO_WAIT)),
         };
     pagelab_stats(&stats);
     return (struct counts){
         .faults = stats.system.faults,
         .swap_ins = stats.system.swap_ins,
         .writebacks = stats.system.writebacks,
-        .idle_ns = (uint32_t)stats.idle_us * 1000,
+        .idle_ms = (uint32_t)(stats.idle_us / 1000),
     };
 }
 
@@ -159,7 +162,7 @@ void host_limit_memory(uint32_t frames, uint32_t pages)
         return;
     add_swap(2 * pages + PAGE_BYTES); /* Linux is slower on a swap area that is over half full */
 
-    uint32_t spare = proc_number("/proc/vmstat", "nr_free_pages ");
+    uint32_t spare = proc_number("/proc/vmstat", "nr_free_pages ", 0);
     if (spare <= frames)
         host_fail("the machine has too little memory");
     must((long)mmap(NULL, (spare - frames) * PAGE_BYTES, PROT_READ | PROT_WRITE,

@@ -8,7 +8,7 @@
 /* The kernel's own totals, for the whole system. */
 struct counts {
     uint32_t faults, swap_ins, writebacks;
-    uint32_t idle_ns; /* it wraps round; differences are right */
+    uint32_t idle_ms;
 };
 
 /* Returns the frames in pagelab's pool, or 0 on Linux, where bench must be the first process. */

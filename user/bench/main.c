@@ -4,12 +4,12 @@
  * Times fork, zero, cow and swap; all four if none is named. The same file runs on pagelab and as
  * Linux's init. Each round prints a line:
  *
- *     cow [] count=16 faults=16 swap_ins=0 writebacks=0 idle_ns=0 instructions=21888 each=1368
+ *     cow [] count=16 faults=16 swap_ins=0 writebacks=0 idle_ms=0 instructions=21888 each=1368
  *
  * "[" is sent as the work begins and "]" as it ends, for a wall clock outside the machine. The
- * instructions are read from the time-stamp counter, which needs QEMU's -icount, less the time that
- * the CPU was idle. The rest is what the kernel counted meanwhile. Pages are filled before they are
- * timed and checked afterwards, word by word.
+ * instructions are read from the time-stamp counter, which needs QEMU's -icount, and are right only
+ * if the CPU was never idle. The rest is what the kernel counted meanwhile. Pages are filled before
+ * they are timed and checked afterwards, word by word.
  */
 #include <stdbool.h>
 #include <stdio.h>
@@ -71,15 +71,15 @@ static void round_end(const struct round *round, uint32_t count)
     host_print("]");
 
     struct counts before = round->before, after = host_counts();
-    uint32_t idle_ns = after.idle_ns - before.idle_ns;
-    unsigned long long instructions = (ns - idle_ns) / ns_per_instruction;
+    unsigned long long instructions = ns / ns_per_instruction;
     char line[160];
 
     snprintf(
         line, sizeof line,
-        " count=%u faults=%u swap_ins=%u writebacks=%u idle_ns=%u instructions=%llu each=%llu\n",
+        " count=%u faults=%u swap_ins=%u writebacks=%u idle_ms=%u instructions=%llu each=%llu\n",
         count, after.faults - before.faults, after.swap_ins - before.swap_ins,
-        after.writebacks - before.writebacks, idle_ns, instructions, instructions / count);
+        after.writebacks - before.writebacks, after.idle_ms - before.idle_ms, instructions,
+        instructions / count);
     host_print(line);
 }
 
