@@ -148,7 +148,7 @@ def main(args: argparse.Namespace) -> int:
             if args.markdown:
                 print(_markdown(answer, where), end="\n\n", flush=True)
             elif not args.json:
-                print(*(table.text() for table in answer.tables), sep="\n\n", end="\n\n", flush=True)
+                print("\n\n".join(table.text() for table in answer.tables), end="\n\n", flush=True)
     if args.json:
         terminal.print_json({"machine": facts, "quick": args.quick, **figures})
     elif not args.markdown:

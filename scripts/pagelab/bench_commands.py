@@ -202,7 +202,7 @@ def _clean_build(request: Request) -> Figure:
 
 def run(request: Request) -> Answer:
     figures = [*_exercises(request), *_traces(request)]
-    if paths.MAKEFILE.exists() and not request.quick:
+    if not (paths.INSTALLED or request.quick):
         figures.append(_clean_build(request))
     return _answer(f"Whole commands; traces have {FRAMES} frames:", figures, request)
 

@@ -90,7 +90,7 @@ def inlined_functions(elf: Path, addresses: Iterable[int]) -> dict[int, str]:
 
     The compiler may have merged the whole fault path into one symbol.
     """
-    program = next(filter(None, map(shutil.which, ADDR2LINE)), None)
+    program = next((name for name in ADDR2LINE if shutil.which(name)), None)
     if not program:
         return {}
     answer = subprocess.run([program, "-afie", elf], capture_output=True, text=True,
