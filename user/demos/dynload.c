@@ -81,7 +81,7 @@ static void use_library(const char *who, uintptr_t address, long frames[MOST_PAG
     /* Pages that the calls used are locked, or a small pool would evict them before we compare. */
     const void *used[] = {library, fibonacci, days_in};
     for (size_t i = 0; i < COUNT_OF(used); i++)
-        demo_require(mlock(used[i], 1) == 0, "locking the library");
+        demo_require(mlock(used[i], 1) == 0, "locking the library (see the setting lock_limit)");
     for (size_t page = 0; page < MOST_PAGES; page++)
         frames[page] = pagelab_physical(library + page * PAGE_SIZE);
 }
@@ -99,6 +99,7 @@ static void compare(const long *first, const long *second)
             printf("%-13zu %#14lx %#14lx\n", page, first[page], second[page]);
         shared += first[page] != -1;
     }
+    demo_require(shared > 0, "no page of the library is in memory");
     printf("\n%zu frames serve both processes, where private copies would take %zu: correct.\n",
            shared, 2 * shared);
 }

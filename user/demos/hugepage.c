@@ -12,7 +12,7 @@
 #define ENTRY_SIZE  4  /* bytes in a PTE */
 #define TLB_ENTRIES 64 /* a typical figure: QEMU's TLB is not a real CPU's */
 
-static struct parameter array_kib = {"ARRAY_KIB", 9000, 1, 262144};
+static struct parameter array_kib = {"ARRAY_KIB", 9001, 1, 65536};
 static struct parameter process_kib = {"PROCESS_KIB", 2048, 1, 3145728};
 
 static const struct workload demo = {
@@ -67,12 +67,12 @@ static void print_row(const char *title, uint32_t small, uint32_t huge)
 static void compare_sizes(void)
 {
     /* Locked code and stack take no traps, so that all those counted are the array's. */
-    demo_require(mlockall(MCL_CURRENT) == 0, "locking the program");
+    demo_require(mlockall(MCL_CURRENT) == 0, "locking the program (see the setting lock_limit)");
     struct cost small = measure(PAGE_SIZE, 0), huge = measure(HUGE_PAGE_SIZE, MAP_HUGETLB);
 
     printf("Writing to every 4 KiB of an array of %u KiB:\n\n", array_kib.value);
     printf("%-34s %12s %12s\n", "", "4 KiB pages", "4 MiB pages");
-    print_row("faults", small.faults, huge.faults);
+    print_row("page faults", small.faults, huge.faults);
     print_row("page tables, bytes", small.tables * PAGE_SIZE, huge.tables * PAGE_SIZE);
     print_row("wasted in the last page, bytes", small.pages * PAGE_SIZE - array_kib.value * KIB,
               huge.pages * HUGE_PAGE_SIZE - array_kib.value * KIB);
@@ -100,6 +100,9 @@ static void print_formula(void)
 int main(int argc UNUSED, char **argv)
 {
     workload_parse(&demo, argv + 1);
+    struct pagelab_stats stats = demo_stats();
+    if (array_kib.value > (stats.free_slots + stats.free_frames) * (PAGE_SIZE / KIB))
+        workload_refuse(&demo, "the array does not fit in the pool and swap; see the setting swap");
     compare_sizes();
     print_formula();
     printf("With both page sizes the data was correct.\n");

@@ -70,10 +70,11 @@ static void run(routine *(*find)(int pass, int number), int stride)
 /* These two return how many loads it took. */
 static uint32_t run_with_overlays(int stride)
 {
+    /* Locked, so that this way really does without paging. */
     void *area = mmap(directory.area, PASS_SIZE, PROT_READ | PROT_WRITE | PROT_EXEC,
-                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0);
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE | MAP_LOCKED, -1, 0);
 
-    demo_require(area == directory.area, "mapping the overlay area");
+    demo_require(area == directory.area, "locking the overlay area (see the setting lock_limit)");
     loaded_pass = -1;
     overlay_loads = 0;
     run(find_by_overlay, stride);
@@ -106,8 +107,10 @@ int main(int argc UNUSED, char **argv)
                      read(image_file, &directory, sizeof directory) == sizeof directory,
                  "reading the directory");
 
-    printf("A program of %u passes of %u KiB, run %u times in a memory of %u KiB:\n\n", PASSES,
-           PASS_SIZE / KIB, rounds.value, demo_stats().frames * (PAGE_SIZE / KIB));
+    printf("A program of %u KiB in %u passes, run %u times.\n", PASSES * PASS_SIZE / KIB, PASSES,
+           rounds.value);
+    printf("The overlays share an area of %u KiB. Paging has a pool of %u KiB.\n\n",
+           PASS_SIZE / KIB, demo_stats().frames * (PAGE_SIZE / KIB));
     printf("%13s %21s %21s\n", "", "overlays", "demand paging");
     printf("%13s %8s %12s %8s %12s\n", "routines used", "loads", "bytes", "faults", "bytes");
     for (size_t i = 0; i < COUNT_OF(strides); i++) {

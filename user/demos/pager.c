@@ -125,7 +125,7 @@ int main(int argc UNUSED, char **argv)
         mmap(NULL, sizeof *report, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     demo_require(report != MAP_FAILED, "mapping shared memory");
     /* With the rest of the program locked, the array has the whole pool, as it has a pager. */
-    demo_require(mlockall(MCL_CURRENT) == 0, "locking the program");
+    demo_require(mlockall(MCL_CURRENT) == 0, "locking the program (see the setting lock_limit)");
 
     printf("%u rounds over %u pages:\n\n", rounds.value, pages.value);
     printf("%-30s %6s %7s   %s\n", "who chooses the victim", "frames", "faults", "evicted pages");

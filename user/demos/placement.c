@@ -207,7 +207,7 @@ static void print_summary(void)
     print_heading("at the end");
     PRINT_ROW("requests refused", trial->failed);
     PRINT_ROW("search steps", trial->search_steps);
-    PRINT_ROW("free", trial_usage(trial).free);
+    PRINT_ROW("free units", trial_usage(trial).free);
     PRINT_ROW("largest hole", trial_usage(trial).largest_hole);
     PRINT_ROW("external fragmentation %", external_percent(trial_usage(trial)));
     PRINT_ROW("internal fragmentation", trial_usage(trial).used - trial->asked);
@@ -219,6 +219,8 @@ static void print_summary(void)
     PRINT_ROW("bytes moved (16 a unit)", moved[trial - trials] * HEAP_UNIT);
     PRINT_ROW("largest hole", trial_usage(trial).largest_hole);
     PRINT_ROW("refused ones now placed", trial_retry(trial));
+    if (trial_count > BUDDY)
+        printf("A buddy block must stay aligned to its size, so none slides.\n");
 }
 
 static void solve(char **words)
@@ -250,6 +252,9 @@ int main(int argc, char **argv)
     }
     printf("== placement holes=100,500,200,300,600 212 417 112 426\n");
     solve((char *[]){"holes=100,500,200,300,600", "212", "417", "112", "426", NULL});
+    demo_require(trials[FIRST_FIT].failed == 1 && trials[BEST_FIT].failed == 0 &&
+                     trials[WORST_FIT].failed == 1,
+                 "this is not the textbook's answer");
     printf("\n== placement random=500\n");
     solve((char *[]){"random=500", NULL});
     return 0;

@@ -11,11 +11,13 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "user/demos/common/demo.h"
 
-#define PAGES 6
-#define WORD  0x12345678u
+#define PAGES    6
+#define ATTEMPTS 10
+#define WORD     0x12345678u
 
 static const struct workload demo = {
     .name = "straddle",
@@ -33,13 +35,19 @@ static char *place(char *arena, unsigned part, bool across)
     return across ? boundary - (part == 0 ? 1 : 2) : boundary + 64;
 }
 
+/* A page that the page-out daemon is writing, or keeps on standby, stays for a while. */
 static void send_to_swap(char *arena)
 {
     unsigned char resident[PAGES];
 
-    demo_require(madvise(arena, PAGES * PAGE_SIZE, MADV_PAGEOUT) == 0, "paging out");
-    demo_require(mincore(arena, PAGES * PAGE_SIZE, resident) == 0, "asking what is resident");
-    demo_require(!memchr(resident, 1, PAGES), "a page stayed in memory; is there swap?");
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        demo_require(madvise(arena, PAGES * PAGE_SIZE, MADV_PAGEOUT) == 0, "paging out");
+        demo_require(mincore(arena, PAGES * PAGE_SIZE, resident) == 0, "asking what is resident");
+        if (!memchr(resident, 1, PAGES))
+            return;
+        usleep(100000);
+    }
+    demo_require(demo_stats().free_slots > 0, "the pages cannot leave memory without swap");
 }
 
 /* Returns the faults taken when the first `crossing` parts lie across a boundary. */
@@ -88,6 +96,6 @@ int main(int argc UNUSED, char **argv)
     printf(
         "\nEach fault restarted it, yet the word arrived and ESI and EDI moved once: correct.\n");
     if (!as_in_the_book)
-        printf("Faults differ from pages if the kernel prepages, or rivals take the frames.\n");
+        printf("Faults differ from pages under prepaging, a page-out daemon or rivals.\n");
     return 0;
 }

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 void demo_require(bool holds, const char *what)
@@ -31,5 +32,9 @@ int demo_make_file(const char *start, const char *end)
     int fd = open(name, O_RDWR | O_CREAT | O_EXCL, 0600);
     demo_require(fd >= 0 && unlink(name) == 0, "creating a file");
     demo_require(write(fd, start, (size_t)(end - start)) == end - start, "writing a file");
+
+    /* The copying filled the pool with pages that will not be used again. */
+    uintptr_t first = ROUND_UP((uintptr_t)start, PAGE_SIZE);
+    madvise((void *)first, ROUND_DOWN((uintptr_t)end, PAGE_SIZE) - first, MADV_PAGEOUT);
     return fd;
 }

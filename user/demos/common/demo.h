@@ -10,7 +10,8 @@ void demo_require(bool holds, const char *what);
 
 struct pagelab_stats demo_stats(void);
 
-/* Copies [start, end) into a new file that has no name, and returns its descriptor. */
+/* Copies [start, end), a page or more, into a new file that has no name, and returns its
+ * descriptor. */
 int demo_make_file(const char *start, const char *end);
 
 /* Puts the bytes of the file at `path` into the program, as name[] up to name_end[]. */
