@@ -92,12 +92,14 @@ static enum fault_result wait_for_page(struct fault *fault, struct waiter *waite
             return FAULT_OWN_PAGER;
         if (waiter->thread->killed)
             return FAULT_RETRY;
-        if (!timer_running(&waiter->patience))
-            return FAULT_PAGER_SILENT;
 
-        hold_release_all(fault->space); /* the pager may need those frames in order to answer */
-        if (list_empty(&waiter->link))
+        if (list_empty(&waiter->link)) { /* not yet asked, or supplied and taken back already */
             list_append(&pager->requests, &waiter->link);
+            timer_start(&waiter->patience, clock_from_us(PATIENCE_MS * 1000ull));
+        } else if (!timer_running(&waiter->patience)) {
+            return FAULT_PAGER_SILENT;
+        }
+        hold_release_all(fault->space); /* the pager may need those frames in order to answer */
         thread_wake_all(&pager->idle);
         thread_rest(NULL);
     }
@@ -114,7 +116,6 @@ static enum fault_result pager_fault(struct fault *fault)
         .patience = TIMER_INIT(waiter.patience, lose_patience),
     };
 
-    timer_start(&waiter.patience, clock_from_us(PATIENCE_MS * 1000ull));
     enum fault_result result = wait_for_page(fault, &waiter);
     timer_stop(&waiter.patience);
     list_remove(&waiter.link);
