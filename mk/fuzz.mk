@@ -17,7 +17,7 @@ $(FUZZ_RUNS): fuzz-%: build/fuzz/bin/% build/fuzz/seeded
 	@echo "fuzzing $* for $(FUZZ_SECONDS) s"
 	$(Q)$< -max_total_time=$(FUZZ_SECONDS) -timeout=5 -artifact_prefix=build/fuzz/$*- \
 		build/fuzz/corpus/$* 2>build/fuzz/$*.log || { tail -n 60 build/fuzz/$*.log; exit 1; }
-	@tail -n 2 build/fuzz/$*.log
+	@tail -n 1 build/fuzz/$*.log
 
 build/fuzz/seeded: tests/fuzz/seeds.py lib/settings.def
 	$(Q)$(PYTHON) $< build/fuzz/corpus

@@ -13,6 +13,9 @@ static void assert_round_trip(const struct settings *values)
     memcpy(again.policy, values->policy, sizeof again.policy);
     for (unsigned i = 0; i < setting_count; i++) {
         settings_format(values, &setting_table[i], shown);
+        settings_format(&again, &setting_table[i], word);
+        if (strcmp(shown, word) == 0)
+            continue; /* parsing every default back would take nearly all the time */
         snprintf(word, sizeof word, "%s=%s", setting_table[i].name, shown);
         assert(settings_parse(&again, word, true, error));
     }
