@@ -9,6 +9,7 @@ import random
 import shutil
 import struct
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -88,7 +89,7 @@ def _call(command: Sequence[str], status: int = 0, keep: Sequence[int] = ()) -> 
 
 def _pagelab(*words: object) -> str:
     """Runs the command as the user did."""
-    return _call([str(paths.ROOT / "pagelab"), *map(str, words)])
+    return _call([os.path.abspath(sys.argv[0]), *map(str, words)])
 
 
 def in_turn(repeat: int, *jobs: Callable[[], object]) -> list[float]:

@@ -40,6 +40,8 @@ QUICK_DIVISOR = 16
 
 # A kernel that reclaims in batches is a little ahead or behind at the end of a round.
 TOLERANCE = 0.05
+# A wall time of more than so many times the processor time includes waiting for the host.
+BUSY = 1.3
 
 
 def sized(name: str, quick: bool) -> Operation:
@@ -136,12 +138,15 @@ def tables(results: Sequence[dict[str, Any]]) -> list[Table]:
         *([OPERATIONS[result["operation"]].title,
            *(" / ".join(f"{result[kernel][key]:.2f}" for kernel in kernels) for key in COUNTERS)]
           for result in results)])
+    busy = any(cost["cpu_us"] and cost["wall_us"] > BUSY * cost["cpu_us"]
+               for cost in (result[kernel] for result in results for kernel in kernels))
+    doubt = " (the host was busy, so do not trust the times)" * busy
     if results[0]["linux"]:
         return [Table("Guest instructions for one operation:",
                       _against_linux(results, "instructions", "{:,.0f}")),
-                Table("Wall time for one operation, in µs:",
+                Table(f"Wall time for one operation, in µs{doubt}:",
                       _against_linux(results, "wall_us", "{:,.1f}")), proof]
-    return [Table("One operation on pagelab:", [
+    return [Table(f"One operation on pagelab{doubt}:", [
         ["operation", "instructions", "wall µs", "CPU µs"],
         *([OPERATIONS[result["operation"]].title, f"{result['pagelab']['instructions']:,.0f}",
            *(_cell(result["pagelab"][key], "{:,.1f}") for key in ("wall_us", "cpu_us"))]

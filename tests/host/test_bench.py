@@ -107,6 +107,9 @@ def test_a_ratio_is_linux_over_pagelab_and_is_held_to_its_target():
     instructions, wall, _ = bench_operations.tables([result])
     assert instructions.rows[1][1:] == ["2,000", "18,000", "9.00×", "9×, met"]
     assert wall.rows[1][1:] == ["10.0", "29.0", "2.90×", "3×, missed", "1.00×"]
+    assert "busy" in wall.caption
+    result["linux"]["cpu_us"] = 28
+    assert "busy" not in bench_operations.tables([result])[1].caption
 
 
 def test_a_profile_counts_only_the_last_round():
