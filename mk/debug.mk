@@ -7,7 +7,7 @@ ARGS ?= replay --policy clock --frames 3 7 0 1 2 0 3 0 4 2 3
 
 .PHONY: debug
 debug:
-	$(Q)scripts/setup.sh test
+	$(Q)scripts/setup.sh debug
 	$(Q)$(PYTHON) pagelab debug $(if $(FAULT),--fault $(FAULT)) $(ARGS)
 
 test-build: debug-build

@@ -26,6 +26,18 @@ GDB_NAMES = ("gdb-multiarch", "i386-elf-gdb", "x86_64-elf-gdb", "gdb")
 ATTACH_LINK = paths.BUILD / "attach.gdb"
 LAST_FAULT = 0xFFFFFFFF
 SOCKET_FOLDER_MAX = 70  # bytes; a socket's whole path must fit in about 100
+SCRIPT = """\
+python
+import sys
+sys.dont_write_bytecode = {installed}
+sys.path.insert(0, {modules!a})
+try:
+    import pl.start
+    pl.start.attach({plan!a})
+except KeyboardInterrupt:
+    gdb.execute("quit 130")
+end
+"""
 
 
 def _add_own_options(parser: argparse.ArgumentParser) -> None:
@@ -101,17 +113,15 @@ def _write_script(folder: Path, plan: Event) -> Path:
     """The gdb script that loads scripts/gdb/pl, which connects and does what `plan` says."""
     (folder / "plan.json").write_text(json.dumps(plan))
     script = folder / "attach.gdb"
-    script.write_text(
-        f"python import sys; sys.dont_write_bytecode = {not paths.MAKEFILE.exists()}\n"
-        f"python sys.path.insert(0, {str(paths.GDB_SCRIPTS)!a})\n"
-        f"python import pl.start; pl.start.attach({str(folder / 'plan.json')!a})\n")
+    script.write_text(SCRIPT.format(installed=paths.INSTALLED, modules=str(paths.GDB_SCRIPTS),
+                                    plan=str(folder / "plan.json")))
     return script
 
 
 @contextmanager
 def _offer(script: Path) -> Iterator[None]:
     """Tells how to attach. An installed copy is never written, so it has no link."""
-    if paths.MAKEFILE.exists():
+    if not paths.INSTALLED:
         ATTACH_LINK.unlink(missing_ok=True)
         ATTACH_LINK.symlink_to(script)
     try:

@@ -44,6 +44,8 @@ class Memory:
             if address >= self.layout["KERNEL_BASE"]:
                 raise
         region = self._region(address)
+        if self._field(region, "region.ops"):
+            raise Unreadable  # only its own handler knows where the page is
         file = self._field(region, "region.file")
         index = (address // PAGE_SIZE + self._field(region, "region.file_shift")) % (1 << 32)
         page = self._absent_pte(address) or self._page_of_file(file, index)

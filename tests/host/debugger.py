@@ -85,11 +85,11 @@ def started(command, **options):
 
 
 @contextmanager
-def on_terminal(words, home):
+def on_terminal(command, home):
     """Gives the process and its terminal, on which Ctrl-C is a signal."""
     ours, theirs = pty.openpty()
     try:
-        with started(["setsid", "--ctty", *COMMAND, *words], stdin=theirs, stdout=theirs,
+        with started(["setsid", "--ctty", *command], stdin=theirs, stdout=theirs,
                      stderr=theirs, env={**os.environ, "TERM": "dumb", "HOME": str(home)}) as child:
             yield child, Conversation(ours)
     finally:

@@ -109,14 +109,16 @@ def test_a_missing_gdb_or_a_qemu_that_does_not_start(pagelab):
 
 def test_ctrl_c_interrupts_the_guest_and_quit_ends_all(tmp_path):
     (tmp_path / "spin.c").write_text(SPINNER)
-    with on_terminal(["run", str(tmp_path / "spin.c")], tmp_path) as (command, terminal):
+    words = [*COMMAND, "--fault", "999", "run", str(tmp_path / "spin.c")]
+    with on_terminal(words, tmp_path) as (command, terminal):
         def say(text, until=PROMPT):
             os.write(terminal.descriptor, text.encode())
             return terminal.expect(until)
 
-        terminal.expect(PROMPT)
+        terminal.expect("spinning")
         processes = children(command.pid)
-        say("continue\n", until="spinning")
+        assert "received signal SIGINT" in say("\x03")
+        say("continue\n", until="Continuing")
         assert "received signal SIGINT" in say("\x03")
         assert functions(say("bt\n"))[-1] == "main"
         say("\x03")  # at the prompt it only clears the line
@@ -124,6 +126,16 @@ def test_ctrl_c_interrupts_the_guest_and_quit_ends_all(tmp_path):
         os.write(terminal.descriptor, b"quit\n")
         assert command.wait(PATIENCE) == 0
     assert len(processes) >= 2 and all_end(processes)
+
+
+def test_gdb_reads_the_terminal_when_the_references_came_from_a_pipe(tmp_path):
+    line = f"echo 5 6 7 | {shlex.join(COMMAND)} --fault 2 replay -f -"
+    with on_terminal(["sh", "-c", line], tmp_path) as (command, terminal):
+        assert "reads page 6" in terminal.expect(PROMPT)
+        os.write(terminal.descriptor, b"continue\n")
+        terminal.expect("3 faults")
+        os.write(terminal.descriptor, b"quit\n")
+        assert command.wait(PATIENCE) == 0
 
 
 def listening_ports(pid):

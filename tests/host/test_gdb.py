@@ -239,3 +239,26 @@ def test_asking_a_broken_policy_does_no_harm():
                      for text in seen.all("info registers"))
     assert before == after
     assert "ended with status 0" in seen["continue"]
+
+
+def test_local_replacement_and_the_daemon():
+    seen = Transcript(
+        "run --frames 24 --set allocation=equal --set free_low=3 --copies 2 thrash 20 100 100"
+        .split(), ["pl break eviction pid 3", "ignore 1 20", "continue", "bt", "pl policy 2",
+                   "pl policy 3"], "--build", "release")
+    assert re.match(r"Eviction.* of pid (2,)?3,", seen["continue"])
+    assert "evict_prepare" in functions(seen["bt"])
+    for own in (seen["pl policy 2"], seen["pl policy 3"]):
+        assert "scope   local" in own and "12 frames meant for it" in own
+    assert seen["pl policy 2"] != seen["pl policy 3"]
+
+
+def test_a_pager_s_pages_are_outside_the_pool():
+    seen = Transcript(["run", "pager"], [
+        "tbreak *pager_ops.fault", "continue", "set $page = $cr2", "pl walk $page", "x/x $page",
+        "tbreak *pager_ops.fault if $cr2 >> 12 != (unsigned)$page >> 12", "continue",
+        "pl walk $page"])
+    before, after = seen.all("pl walk $page")
+    assert "is not mapped" in before and "own handler" in before
+    assert "Cannot access memory" in seen["x/x $page"]
+    assert "outside the pool: physical" in after

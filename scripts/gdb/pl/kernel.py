@@ -191,6 +191,7 @@ class Region:
         self.protection = "".join(letter if int(value["protection"]) >> bit & 1 else "-"
                                   for bit, letter in enumerate("rwx"))
         self.file = _text(value["file"]["name"]) if value["file"] else ""
+        self.has_own_handler = bool(value["ops"])
         self.traits = [words for field, words in (
             ("shared", "shared"), ("locked", "locked"), ("ops", "own handler")) if value[field]]
 
@@ -403,7 +404,7 @@ def layout() -> dict[str, int]:
     fields = {
         "list": "next", "thread": "directory", "frame": "memory",
         "page": "frame slot in_transit dirty", "file": "data size pages page_capacity",
-        "region": "link start end file file_shift zeros_from",
+        "region": "link start end file file_shift zeros_from ops",
     }
     return {
         **{f"{structure}.{field}": offset(structure, field)

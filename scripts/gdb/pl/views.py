@@ -91,15 +91,17 @@ Shows the 10/10/12 split, CR3, the PDE, the PTE, and then the frame or the slot.
     if pde & PRESENT:
         pte = _show_entry("PTE", pde, table_index)
     physical = f"physical {pte - pte % PAGE_SIZE + offset:#010x}"
-    page = kernel.page_behind(pte) if address < KERNEL_BASE else None
+    region = process.region_at(address) if process else None
+    page = kernel.page_behind(pte) if region and not region.has_own_handler else None
     name = f"Page {words.page_at(address)}"
     if page:
         print(f"{name} is {words.whereabouts(page)}"
               f"{f': {physical}' if pte & PRESENT else ', and an access traps'}.")
     elif pte & PRESENT:
         print(f"{name} is outside the pool: {physical}.")
-    elif process and (region := process.region_at(address)):
-        print(f"{name} has not been touched. It lies in {words.region(region)}.")
+    elif region:
+        state = "is not mapped" if region.has_own_handler else "has not been touched"
+        print(f"{name} {state}. It lies in {words.region(region)}.")
     else:
         print(f"{name} lies in no region.")
 
