@@ -57,7 +57,7 @@ class Session:
         before = signal.signal(signal.SIGINT, lambda number, frame: None)
         self._resources.callback(signal.signal, signal.SIGINT, before)
         self.gdb = subprocess.Popen(command, stdin=stdin)
-        self._resources.callback(_stop, self.gdb)
+        self._resources.callback(_stop, self.gdb, gently="-batch" not in command)
 
     def serve(self) -> None:
         """Returns when the run has ended, or gdb has abandoned it."""
@@ -110,9 +110,9 @@ def _listen(path: Path) -> Iterator[socket.socket]:
         yield door
 
 
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    """SIGTERM comes first, so that gdb can give the terminal back as it found it."""
-    process.terminate()
+def _stop(process: subprocess.Popen[bytes], gently: bool) -> None:
+    """SIGTERM lets gdb give the terminal back as it found it, but upsets one that is starting."""
+    process.send_signal(signal.SIGTERM if gently else signal.SIGKILL)
     try:
         process.wait(GRACE_SECONDS)
     except subprocess.TimeoutExpired:
