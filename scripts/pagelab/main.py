@@ -34,8 +34,8 @@ COMMANDS = {
     "doctor": "check that this machine can build and run pagelab",
 }
 
-# These must work in a checkout that does not build.
-NEED_NO_BUILD = {"doctor"}
+# These must work in a checkout that does not build, and build it themselves if they need to.
+NEED_NO_BUILD = {"doctor", "lab"}
 # These import only the standard library, so Python need not spend time on finding other packages.
 NEED_NO_PACKAGES = {"replay", "run"}
 
@@ -102,12 +102,30 @@ def leave(number: int, frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
+def mend_streams() -> None:
+    """Gives a closed standard stream /dev/null, or the next pipe would take its number."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            stream = open(os.devnull, mode)
+            os.set_inheritable(stream.fileno(), True)
+            setattr(sys, name, stream)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def finish_output() -> None:
+    """Drops what cannot be written, of which Python would complain on its way out."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(words: Sequence[str]) -> int:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, leave)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    mend_streams()
     try:
         status = dispatch(words)
         sys.stdout.flush()
@@ -118,10 +136,10 @@ def main(words: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:
-        # The reader has gone. Python would otherwise complain as it flushes on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         terminal.note(f"pagelab: {where}{error.strerror or error}")
         return UsageError.status
+    finally:
+        finish_output()

@@ -17,7 +17,7 @@ from pagelab.catalog import Value
 from pagelab.errors import UsageError
 
 FRAMES_FOR_A_TYPED_STRING = 3
-MOST_COPIES = 256
+MOST_COPIES = 128  # PROCESSES_MAX in kernel/process.h
 MOST_IN_A_LIST = 10_000
 
 

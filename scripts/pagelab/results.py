@@ -25,6 +25,8 @@ def conventions(results: Sequence[Event]) -> str:
     for result in results:
         policy, settings = catalog.policy(result["policy"]), result["settings"]
         for name in policy["conventions"]:
+            if name == "tick" and "output" in result:
+                name = "tick_ms"  # a program's ticks come from the timer
             words[f"{name}={settings[name]}"] = None
     if "tick=0" in words:
         words = {"tick=frames" if word == "tick=0" else word: None for word in words}
@@ -45,22 +47,23 @@ def name_step(step: Event, references: References) -> Event:
     return named
 
 
-def _common(outcome: Outcome, engine: str) -> Event:
+def _common(outcome: Outcome, **more: object) -> Event:
+    result = {**outcome.result, **more}
     watched = {"trace": outcome.faults, "samples": outcome.samples}
-    return {**outcome.result, "engine": engine, "conventions": conventions([outcome.result]),
+    return {**result, "conventions": conventions([result]),
             **{key: events for key, events in watched.items() if events}}
 
 
 def of_replay(outcome: Outcome, references: References, engine: str) -> Event:
-    answer = _common(outcome, engine)
-    answer.update(format=references.format, page_size=references.page_size, pages=references.pages)
+    answer = _common(outcome, engine=engine, format=references.format,
+                     page_size=references.page_size, pages=references.pages)
     if outcome.steps:
         answer["steps"] = [name_step(step, references) for step in outcome.steps]
     return answer
 
 
 def of_run(outcome: Outcome) -> Event:
-    return {**_common(outcome, "kernel"), "output": outcome.output, "messages": outcome.messages}
+    return _common(outcome, engine="kernel", output=outcome.output, messages=outcome.messages)
 
 
 def describe_input(references: References) -> str:

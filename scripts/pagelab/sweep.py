@@ -61,7 +61,7 @@ def _policies(args: argparse.Namespace, base: Experiment, processes: int) -> lis
         alone = "policy" in base.settings or not base.references
         return [str(base.setting("policy"))] if alone else list(USUAL_POLICIES)
     names = options.policy_list(args.policy)
-    if processes > 1 and "all" in ",".join(args.policy).lower().split(","):
+    if processes > 1 and "all" in ",".join(args.policy).lower().replace(",", " ").split():
         for name in [name for name in names if base.changed(policy=name).needs_future()]:
             terminal.note(f"note: {name} is left out, since it needs a single process")
             names.remove(name)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pagelab import paths
+from pagelab import catalog, main, options, paths, sweep
 
 FIXTURES = Path(__file__).parent / "fixtures"
 HEADERS = "".join(f"#include <{name}.h>\n" for name in ("stdio", "pagelab", "unistd", "sys/wait"))
@@ -153,6 +153,20 @@ def test_compare_shows_cpu_use_against_copies(pagelab):
     assert re.search(r"^copies +1 +3$", run.stdout, re.MULTILINE)
     few, many = map(float, re.findall(r"([\d.]+)%", run.stdout.partition("CPU use")[2]))
     assert few > many and run.stderr == ""
+
+
+def test_all_policies_means_those_that_can_run_it():
+    args = main.parse("compare", ["--policy", "fifo, all", "--copies", "2", "--run", "loop"])
+    planned = {one.setting("policy") for one in sweep.plan(args, None).experiments}
+    assert planned == set(catalog.policies()) - {"opt"}
+
+
+def test_the_most_copies_are_as_many_as_the_kernel_runs(pagelab):
+    words = ("--policy", "aging", "--frames", 1024, "--copies", options.MOST_COPIES)
+    answer = pagelab.json("run", *words, "loop", 1, 1)
+    assert len(answer["processes"]) == options.MOST_COPIES
+    assert answer["conventions"].endswith("tick_ms=10")
+    assert "too many processes" in pagelab("run", *words, "--also", "loop", "loop", status=2).stderr
 
 
 def test_compare_warns_of_a_program_that_fails(pagelab):
