@@ -1,9 +1,12 @@
 # make run: install what is missing, build, and boot through GRUB into the tour and the shell.
 
+# Only x86 hosts have GRUB for PCs among their packages.
+BOOT ?= $(if $(filter x86_64 amd64 i%86,$(shell uname -m)),grub,direct)
+
 .PHONY: run
 run:
 	$(Q)scripts/setup.sh run
-	$(Q)$(PYTHON) pagelab shell --tour --boot grub
+	$(Q)$(PYTHON) pagelab shell --tour --boot $(BOOT)
 
 # How the command compiles and links a student's file.
 all: build/user/toolchain

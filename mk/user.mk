@@ -6,8 +6,8 @@
 #       cc @build/user/cflags -c mine.c && ld @build/user/ldflags mine.o build/user/libc.a
 
 USER_AR := $(if $(LLVM),llvm-ar,$(CROSS)ar)
-# The last word finds the compiler's own headers, such as stdarg.h, wherever it is installed.
-USER_INCLUDES := -nostdinc -Iuser/libc/include -iwithprefix include
+# Our headers and the compiler's own, such as stdarg.h, wherever it is installed; not the host's.
+USER_INCLUDES := -Iuser/libc/include $(if $(LLVM),-nostdlibinc,-nostdinc -iwithprefix include)
 USER_CFLAGS := $(TARGET_CFLAGS) $(USER_INCLUDES) -O2 -ffunction-sections -fdata-sections
 USER_LDFLAGS := -m elf_i386 -static -T user/user.ld --gc-sections -z max-page-size=4096 \
 	-z noexecstack

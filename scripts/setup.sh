@@ -29,19 +29,25 @@ needs_run() {
     cat <<END
 qemu-system-x86 command qemu-system-i386
 python3-tqdm module tqdm
+END
+    # Debian builds GRUB for PCs only for x86 hosts.
+    if is_x86; then
+        cat <<END
 grub-common command grub-mkrescue grub2-mkrescue
 grub-pc-bin file /usr/lib/grub/i386-pc/cdboot.img /usr/share/grub2/i386-pc/cdboot.img
 xorriso command xorriso
 END
+    fi
 }
 
 # Debian's plain gdb knows only the host's own processor.
 needs_debug() {
     needs_run
-    case $(uname -m) in
-    x86_64 | i?86) echo "gdb command gdb gdb-multiarch" ;;
-    *) echo "gdb-multiarch command gdb-multiarch i386-elf-gdb x86_64-elf-gdb" ;;
-    esac
+    if is_x86; then
+        echo "gdb command gdb gdb-multiarch"
+    else
+        echo "gdb-multiarch command gdb-multiarch i386-elf-gdb x86_64-elf-gdb"
+    fi
 }
 
 needs_llvm() {
@@ -91,6 +97,10 @@ bochsbios file /usr/share/bochs/BIOS-bochs-latest
 vgabios file /usr/share/vgabios/vgabios.bin
 man-db command man
 END
+}
+
+is_x86() {
+    case $(uname -m) in x86_64 | amd64 | i?86) ;; *) false ;; esac
 }
 
 have() {

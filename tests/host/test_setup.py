@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import shutil
 import subprocess
 
@@ -9,15 +10,15 @@ import pytest
 
 from pagelab import paths
 
-PRESENT = ("cat", "cut", "sort", "xargs", "echo", "env", "uname")
+PRESENT = ("cat", "cut", "sort", "xargs", "echo", "env")
 
 
 @pytest.fixture
 def machine(tmp_path):
-    def set_up(user=1000, tools=("apt-get", "sudo"), answer=None):
+    def set_up(user=1000, tools=("apt-get", "sudo"), answer=None, processor="x86_64"):
         scripts = {"id": f"echo {user}", "apt-get": f'echo apt-get "$@" >> "{log}"',
-                   "sudo": f'echo sudo "$@" >> "{log}"'}
-        for name in ("id", *tools):
+                   "sudo": f'echo sudo "$@" >> "{log}"', "uname": f"echo {processor}"}
+        for name in ("id", "uname", *tools):
             (tmp_path / name).write_text(f"#!/bin/sh\n{scripts[name]}\n")
             (tmp_path / name).chmod(0o755)
         keyboard, terminal = pty.openpty()
@@ -43,6 +44,12 @@ def test_root_installs_what_is_missing_and_no_more(machine):
     assert {"nasm", "qemu-system-x86", "gcc-i686-linux-gnu"} < set(installed)
     assert not {"python3", "chromium", "clang-tidy"} & set(installed)
     assert "nasm" in run.stderr
+
+
+def test_an_arm_host_is_not_asked_for_a_package_that_it_cannot_have(machine):
+    assert "xorriso" in machine(user=0)[1].splitlines()[-1]
+    installed = machine(user=0, processor="aarch64")[1].splitlines()[-1]
+    assert "qemu-system-x86" in installed and not re.search("grub|xorriso", installed)
 
 
 def test_without_a_terminal_sudo_may_not_ask(machine):
