@@ -15,6 +15,12 @@ void trace_count_fault(struct fault *fault, const struct page *page, enum page_s
     fault->eviction.happened = false;
 }
 
+/* A replay writes with XCHG, which QEMU carries out as a load first, so its trap says "read". */
+static bool is_write(const struct fault *fault)
+{
+    return replay.space ? REFERENCE_WRITE(replay.references[replay.now - 1]) : fault->write;
+}
+
 OUT_OF_LINE static void write_event(const struct fault *fault)
 {
     json_begin_event("fault");
@@ -22,7 +28,7 @@ OUT_OF_LINE static void write_event(const struct fault *fault)
     json_number("pid", (uint64_t)fault->space->pid);
     json_number("time", replay.space ? replay.now - 1 : clock_to_us(clock_now() - trace_epoch));
     json_number("address", fault->address);
-    json_bool("write", fault->write);
+    json_bool("write", is_write(fault));
     json_string("source", page_source_names[fault->source]);
     json_string("region", region_kind_names[fault->region->kind]);
     json_number("frame", fault->page->frame->number);
@@ -50,7 +56,7 @@ OUT_OF_LINE static void write_line(const struct fault *fault)
     else if (victim->happened)
         format(evicted, sizeof evicted, ", evicts an unmapped page");
     console_message("fault %u: %s %d:%08x (%s), %s to frame %u%s", fault->number,
-                    fault->write ? "write" : "read", fault->space->pid, fault->address,
+                    is_write(fault) ? "write" : "read", fault->space->pid, fault->address,
                     region_kind_names[fault->region->kind], page_source_names[fault->source],
                     fault->page->frame->number, evicted);
 }
