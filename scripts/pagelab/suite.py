@@ -9,7 +9,6 @@ from pagelab.catalog import Value
 from pagelab.errors import UsageError
 from pagelab.experiment import Experiment, Program
 
-MANIFEST = paths.ROOT / "tests" / "guest" / "manifest"
 ON_LINUX = {"both": True, "pagelab": False}
 # On the kernel's clock. The tests that fill memory take longer on a larger machine.
 LIMIT_SECONDS = 600
@@ -37,14 +36,14 @@ class Entry(NamedTuple):
 
 def manifest() -> list[Entry]:
     entries = []
-    for number, line in enumerate(MANIFEST.read_text().splitlines(), 1):
+    for number, line in enumerate(paths.GUEST_MANIFEST.read_text().splitlines(), 1):
         if not line.strip() or line.startswith("#"):
             continue
         where, *words = line.split()
         command = " ".join(word for word in words if "=" not in word)
         if where not in ON_LINUX or not command:
-            raise UsageError(f"{MANIFEST}:{number}: expected both or pagelab, any settings, "
-                             "and a program")
+            raise UsageError(f"{paths.GUEST_MANIFEST}:{number}: expected both or pagelab, "
+                             "any settings, and a program")
         entries.append(Entry(ON_LINUX[where], tuple(word for word in words if "=" in word),
                              command))
     return entries
