@@ -12,6 +12,8 @@
 #define DEBUG_CONSOLE_PORT 0xE9
 #define MESSAGE_MAX        400
 
+static bool mid_line;
+
 void console_init(void)
 {
     json_set_output(console_write_events);
@@ -35,11 +37,20 @@ void console_write_screen(const char *text, size_t length)
         if (text[i] == '\n')
             put('\r');
         put(text[i]);
+        mid_line = text[i] != '\n';
     }
+    vga_update_cursor();
+}
+
+void console_end_line(void)
+{
+    if (mid_line)
+        console_write_screen("\n", 1);
 }
 
 static void write_screen_line(const char *text)
 {
+    console_end_line();
     console_write_screen(text, strlen(text));
     console_write_screen("\n", 1);
 }

@@ -15,6 +15,9 @@ void console_write_events(const char *bytes, size_t length);
 
 void console_write_screen(const char *text, size_t length);
 
+/* Goes to the next line of the screen, unless nothing is on this one. */
+void console_end_line(void);
+
 /* What process `pid` wrote. */
 void console_output(int pid, const char *text, size_t length);
 

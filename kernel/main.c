@@ -7,6 +7,7 @@
 #include "kernel/crash.h"
 #include "kernel/jobs.h"
 #include "kernel/process.h"
+#include "kernel/terminal.h"
 #include "kernel/user_trap.h"
 #include "lib/json.h"
 #include "mm/kmalloc.h"
@@ -65,6 +66,8 @@ void kernel_main(uint32_t magic, uint32_t info_address)
     page_init();
     clock_init();
     process_init(user_first_return);
+    if (settings.console == CONSOLE_SCREEN)
+        terminal_init();
 
     /* The boot stack has no guard page, so the rest runs as a proper thread. */
     thread_create(&main_thread, run_jobs, kernel_to_phys(kernel_directory));

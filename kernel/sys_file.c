@@ -3,6 +3,7 @@
 #include "drivers/console.h"
 #include "kernel/fs.h"
 #include "kernel/process.h"
+#include "kernel/terminal.h"
 #include "lib/string.h"
 #include "mm/map.h"
 #include "mm/user.h"
@@ -146,7 +147,7 @@ int sys_read(uint32_t descriptor, vaddr_t buffer, uint32_t size)
         return -EBADF;
     if (!in_user_space(buffer, size))
         return -EFAULT;
-    return open->file ? transfer(open, buffer, size, true) : 0;
+    return open->file ? transfer(open, buffer, size, true) : terminal_read(buffer, size);
 }
 
 int sys_write(uint32_t descriptor, vaddr_t buffer, uint32_t size)

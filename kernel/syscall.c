@@ -2,10 +2,13 @@
 
 #include "kernel/process.h"
 #include "kernel/sys_file.h"
+#include "kernel/sys_inspect.h"
 #include "kernel/sys_memory.h"
 #include "kernel/sys_pagelab.h"
 #include "kernel/sys_pager.h"
 #include "kernel/sys_process.h"
+#include "kernel/terminal.h"
+#include "lib/inspect.h"
 #include "lib/linux.h"
 
 static int call(const struct trap_frame *frame)
@@ -52,8 +55,13 @@ static int call(const struct trap_frame *frame)
     case SYS_REPLAY_TICK:   return sys_replay_tick(a);
     case SYS_REPLAY_STEP:   return sys_replay_step(a);
     case SYS_SET:           return sys_set(a, b);
-    case SYS_SPAWN:         return sys_spawn(a, b, c);
+    case SYS_SPAWN:         return terminal_adopt(sys_spawn(a, b, c), c);
     case SYS_POWEROFF:      return sys_poweroff();
+
+    case SYS_WAIT_KEY:      return sys_wait_key(a, b);
+    case SYS_FOREGROUND:    return sys_foreground((int)a);
+    case SYS_INSPECT_SYSTEM ... SYS_INSPECT_ADDRESS:
+                            return sys_inspect(frame->eax, a, b, c);
 
     case SYS_PAGER_CREATE:  return sys_pager_create(a);
     case SYS_PAGER_MAP:     return sys_pager_map((int)a);

@@ -17,6 +17,8 @@ enum {
     SYS_SPAWN,        /* system: (path, argv, flags), fork and execve in one; returns the pid */
     SYS_POWEROFF,     /* system: () */
 
+    /* 1010 to 1019 are in lib/inspect.h. */
+
     SYS_PAGER_CREATE = 1020, /* (pages); mm/pager.h describes these five */
     SYS_PAGER_MAP,           /* (pid) */
     SYS_PAGER_WAIT,          /* (struct pager_request *) */
@@ -35,8 +37,9 @@ struct pager_request {
     uint32_t write; /* whether the access is one */
 };
 
-/* For SYS_SPAWN: Ctrl-C is meant for this process and its descendants. */
-#define SPAWN_FOREGROUND 1
+/* For SYS_SPAWN. */
+#define SPAWN_FOREGROUND 1 /* the terminal, and so Ctrl-C, is for it and its descendants */
+#define SPAWN_SILENT     2 /* it starts with its standard output closed */
 
 /* A file of references is an array of little-endian words: the page's number, then a write bit. */
 #define REFERENCE(page, write)     ((uint32_t)(page) << 1 | (write))
