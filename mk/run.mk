@@ -13,3 +13,7 @@ all: build/user/toolchain
 build/user/toolchain: mk/toolchain.mk
 	@mkdir -p $(@D)
 	$(Q)printf '%s\n' '$(TARGET_CC)' '$(TARGET_LD)' > $@
+
+# The shell and the tour read the kernel's table of settings, and share their view of the kernel.
+build/user/elf/shell build/user/elf/tour: $(addprefix build/user/obj/,lib/settings.o lib/json.o)
+build/user/elf/tour: build/user/obj/user/shell/system.o

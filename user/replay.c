@@ -12,13 +12,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
+
+#include "lib/inspect.h"
 
 #define WORDS_PER_PAGE  (PAGE_SIZE / sizeof(uint32_t))
 #define CHUNK           2048 /* references read at once */
 #define MAX_TYPED       1024
-#define MAX_SHOWN       32 /* references that still get a line each */
+#define MAX_SHOWN       64 /* references that still get a table */
+#define MAX_NAME_SHOWN  10
+#define LABEL_WIDTH     9
+#define SCREEN_COLUMNS  80
 #define EXIT_WRONG_DATA 1
 #define EXIT_USAGE      2
 
@@ -32,6 +36,14 @@ static uint32_t *stamps; /* what each page should hold */
 /* For typed references: the user's spelling of each page, numbered by first appearance. */
 static const char *names[MAX_TYPED];
 static uint32_t name_count;
+
+/* The textbook's table. Its rows stop at the last frame that is ever used. */
+static struct column {
+    uint32_t reference;
+    bool fault, writeback;
+    const char *frames[MAX_SHOWN]; /* the name of the page in each, or NULL */
+} columns[MAX_SHOWN];
+static uint32_t rows;
 
 _Noreturn static void fail(const char *subject, const char *problem)
 {
@@ -82,17 +94,98 @@ static struct paging_counts own_counts(void)
     return stats.self;
 }
 
-static void show_reference(uint32_t reference, bool faulted)
+/* Looks at the frames after reference `index`, which changed the counts from `before`. */
+static void record_column(uint32_t index, uint32_t reference, struct paging_counts before)
 {
-    unsigned char resident[MAX_SHOWN] = {0};
+    struct column *column = &columns[index];
+    struct paging_counts after = own_counts();
+    struct page_info page;
 
-    mincore((void *)REPLAY_ARENA, plan.pages * PAGE_SIZE, resident);
-    printf("%6s%c  %-5s  resident:", names[REFERENCE_PAGE(reference)],
-           REFERENCE_WRITE(reference) ? 'w' : ' ', faulted ? "fault" : "hit");
-    for (uint32_t page = 0; page < plan.pages; page++)
-        if (resident[page] & 1)
-            printf(" %s", names[page]);
-    printf("\n");
+    *column = (struct column){.reference = reference,
+                              .fault = after.faults != before.faults,
+                              .writeback = after.writebacks != before.writebacks};
+    for (uint32_t frame = 0; frame < MAX_SHOWN && !syscall(SYS_INSPECT_FRAME, &page, frame);) {
+        bool in_arena = page.state == PAGE_IN_POOL && page.address >= REPLAY_ARENA;
+        column->frames[frame++] =
+            in_arena ? names[(page.address - REPLAY_ARENA) / PAGE_SIZE] : NULL;
+        rows = in_arena ? MAX(rows, frame) : rows;
+    }
+}
+
+/* The page that left the frames at reference `index`, or NULL. */
+static const char *victim_of(uint32_t index)
+{
+    for (uint32_t frame = 0; index > 0 && frame < rows; frame++) {
+        const char *before = columns[index - 1].frames[frame];
+        if (before && before != columns[index].frames[frame])
+            return before;
+    }
+    return NULL;
+}
+
+static bool is_first_use(uint32_t index)
+{
+    uint32_t first = 0;
+
+    while (REFERENCE_PAGE(columns[first].reference) != REFERENCE_PAGE(columns[index].reference))
+        first++;
+    return first == index;
+}
+
+/* The rows are the reference, the frames, the fault and the victim. Returns the cell's width. */
+static int format_cell(char *text, size_t size, uint32_t row, uint32_t index)
+{
+    const struct column *column = &columns[index];
+    const char *page, *mark = "";
+
+    if (row == 0) {
+        page = names[REFERENCE_PAGE(column->reference)];
+        mark = REFERENCE_WRITE(column->reference) ? "w" : "";
+    } else if (row <= rows) {
+        page = column->frames[row - 1] ? column->frames[row - 1] : ".";
+    } else if (row == rows + 1) {
+        page = !column->fault ? "" : is_first_use(index) ? "c" : "F";
+    } else {
+        page = victim_of(index) ? victim_of(index) : "";
+        mark = *page && column->writeback ? "*" : "";
+    }
+    return snprintf(text, size, "%.*s%s", MAX_NAME_SHOWN, page, mark);
+}
+
+static void print_row(uint32_t row, uint32_t first, uint32_t end, int width)
+{
+    char line[SCREEN_COLUMNS + 1], cell[MAX_NAME_SHOWN + 2];
+    int length = LABEL_WIDTH;
+
+    if (row >= 1 && row <= rows)
+        sprintf(line, "frame %-3u", row - 1);
+    else
+        sprintf(line, "%-9s", row == 0 ? "reference" : row == rows + 1 ? "fault" : "victim");
+    for (uint32_t index = first; index < end; index++) {
+        format_cell(cell, sizeof cell, row, index);
+        length += sprintf(line + length, "%*s", width, cell);
+    }
+    while (line[length - 1] == ' ')
+        length--;
+    printf("%.*s\n", length, line);
+}
+
+static void print_table(void)
+{
+    int width = 3;
+
+    for (uint32_t index = 0; index < plan.references; index++)
+        for (uint32_t row = 0; row < rows + 3; row++)
+            width = MAX(width, format_cell(NULL, 0, row, index) + 1);
+
+    uint32_t fit = (uint32_t)((SCREEN_COLUMNS - 1 - LABEL_WIDTH) / width);
+    for (uint32_t first = 0; first < plan.references; first += fit) {
+        if (first)
+            printf("\n");
+        for (uint32_t row = 0; row < rows + 3; row++)
+            print_row(row, first, MIN(first + fit, plan.references), width);
+    }
+    printf("c: cold fault (first use). F: capacity fault. w: write. *: written back.\n");
 }
 
 /* Makes references `index` to `end` - 1, pausing wherever the kernel or the user is to be told. */
@@ -100,7 +193,7 @@ static void play(const uint32_t *references, uint32_t index, uint32_t end, bool 
 {
     while (index < end) {
         uint32_t count = show || index < plan.steps ? 1 : end - index;
-        uint32_t faults = show ? own_counts().faults : 0;
+        struct paging_counts before = show ? own_counts() : (struct paging_counts){0};
         if (plan.tick)
             count = MIN(count, plan.tick - index % plan.tick);
 
@@ -111,7 +204,7 @@ static void play(const uint32_t *references, uint32_t index, uint32_t end, bool 
         if (index <= plan.steps)
             syscall(SYS_REPLAY_STEP, index - 1);
         if (show)
-            show_reference(*references, own_counts().faults != faults);
+            record_column(index - 1, *references, before);
         references += count;
     }
 }
@@ -190,6 +283,11 @@ static int file_from_words(char **words)
     return fd;
 }
 
+static void print_count(uint32_t count, const char *noun, const char *then)
+{
+    printf("%u %s%s%s", count, noun, count == 1 ? "" : "s", then);
+}
+
 int main(int argc, char **argv)
 {
     bool quiet = argc > 1 && strcmp(argv[1], "-q") == 0;
@@ -209,12 +307,16 @@ int main(int argc, char **argv)
 
     begin(fd, subject);
     struct paging_counts before = own_counts();
-    play_file(fd, subject, typed && !quiet && plan.references <= MAX_SHOWN);
+    bool show = typed && !quiet && plan.references <= MAX_SHOWN;
+    play_file(fd, subject, show);
+    if (show)
+        print_table();
     if (typed || quiet) {
         struct paging_counts after = own_counts();
-        printf("%u references, %u faults, %u evictions, %u write-backs\n", plan.references,
-               after.faults - before.faults, after.evictions - before.evictions,
-               after.writebacks - before.writebacks);
+        print_count(plan.references, "reference", ", ");
+        print_count(after.faults - before.faults, "fault", ", ");
+        print_count(after.evictions - before.evictions, "eviction", ", ");
+        print_count(after.writebacks - before.writebacks, "write-back", "\n");
     }
     return 0;
 }
