@@ -53,7 +53,8 @@ static void tick(UNUSED struct timer *timer)
     load_control_tick();
     daemon_tick();
     shares_stale = true;
-    thread_should_yield = true;
+    /* The shell finishes its command first: it must answer however many others are ready. */
+    thread_should_yield |= !current_thread->system;
     carry_on();
 }
 

@@ -53,9 +53,12 @@ static void idle(void)
 {
     cycles_t start = clock_now();
 
-    while (list_empty(&ready))
+    while (list_empty(&ready)) {
         if (!settings.skip_idle || !clock_skip_to_next_timer())
             wait_for_interrupt();
+        else if (settings.console == CONSOLE_SCREEN)
+            take_pending_interrupts(); /* someone may be typing */
+    }
     total_idle_time += clock_now() - start;
 }
 
