@@ -25,13 +25,12 @@ void trap_flag_set(struct space *space, struct trap_frame *frame)
     frame->eflags |= EFLAGS_TRAP;
 }
 
+/* The CPU has just fetched the byte, so its page's A bit is set already. */
 static uint8_t code_byte(struct space *space, vaddr_t address)
 {
-    const pte_t *pte = address < USER_TOP ? pagetable_find(space->directory, address) : NULL;
+    const uint8_t *byte = pagetable_access(space->directory, address, false);
 
-    if (!pte || !(*pte & PTE_PRESENT))
-        return 0;
-    return ((const uint8_t *)phys_to_kernel(pte_address(*pte)))[address % PAGE_SIZE];
+    return byte ? *byte : 0;
 }
 
 static bool is_prefix(uint8_t byte)

@@ -42,7 +42,7 @@ static uint32_t pageable_size(const struct space *space)
     uint32_t pages = 0;
 
     for_each_region(region, space)
-        if (!region->locked && region_allows(region, false))
+        if (!region->locked && !region->ops && region_allows(region, false))
             pages += region_size(region) / PAGE_SIZE;
     return pages;
 }

@@ -87,6 +87,8 @@ void prepage_working_set(struct space *space)
     /* By address, not along space->mappings: that list may change while we sleep. */
     for (vaddr_t at = 0; room && (pte = pagetable_next(space->directory, &at, USER_TOP));
          at += PAGE_SIZE) {
+        if (region_find(space, at)->ops) /* no page lies behind such a PTE */
+            continue;
         if (!on_swap(page_behind(*pte)) || !working_set_holds(mapping_behind(pte)))
             continue;
         if (!add_guess(&batch, page_behind(*pte)))
