@@ -1,5 +1,7 @@
 """The laws at the end of docs/policies.md, for every policy, on seeded strings, in the kernel."""
 
+import re
+
 import pytest
 
 from models import lru_distances
@@ -12,7 +14,7 @@ def seeds(quick, slow):
                              for seed in range(quick, slow))]
 
 
-@pytest.mark.parametrize("seed", seeds(3, 40))
+@pytest.mark.parametrize("seed", seeds(2, 40))
 def test_the_laws_of_counts(seed):
     references = generate(100 + seed, 90, 6 + seed % 7)
     distinct = len({page for page, _ in references})
@@ -61,3 +63,15 @@ def test_a_sweep_with_every_bit_set_ends():
     for run in replay(references, settings):
         assert run.result["references"] == len(references)
         assert run.result["writebacks"] >= run.result["evictions"] >= 7, run.result["policy"]
+
+
+def test_history_fills_up_to_its_bound_and_no_further():
+    """The counts that the state shows, and the bound that docs/policies.md gives for 20 frames."""
+    bounds = {"2q": ("A1out", 10), "arc": ("B[12]", 20), "car": ("B[12]", 20),
+              "lirs": ("history", 40), "clock-pro": ("history", 20), "s3-fifo": ("ghost", 18)}
+    references = generate(0, 300, 50) + [(page, 0) for page in range(50, 150)]
+    runs = replay(references, [{"policy": name, "frames": 20} for name in bounds], steps=True,
+                  engine="native")
+    for (name, (key, bound)), run in zip(bounds.items(), runs):
+        lengths = [sum(map(int, re.findall(key + r"=(\d+)", step["state"]))) for step in run.steps]
+        assert max(lengths) == bound, name

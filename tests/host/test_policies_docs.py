@@ -1,0 +1,75 @@
+"""docs/writing-a-policy.md is followed in a copy of the tree, and docs/policies.md is complete."""
+
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from pagelab import catalog, paths
+
+GUIDE = (paths.ROOT / "docs" / "writing-a-policy.md").read_text()
+EXAMPLE = re.search(r"```c\n(.*?)```", GUIDE, re.DOTALL)[1]
+
+
+@pytest.fixture(scope="module")
+def tree(tmp_path_factory):
+    """The copy keeps the files' times, so that only what a new policy touches is built again."""
+    copy = tmp_path_factory.mktemp("policy") / "tree"
+    shutil.copytree(paths.ROOT, copy, symlinks=True,
+                    ignore=shutil.ignore_patterns(".git", "cache", "asan", "test", "__pycache__"))
+    return copy
+
+
+@pytest.fixture
+def source(tree):
+    path = tree / "mm" / "policy" / "gclock.c"
+    yield path
+    path.unlink(missing_ok=True)
+
+
+def run(tree, command, status=0):
+    done = subprocess.run(command.split(), cwd=tree, text=True, capture_output=True, timeout=300)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def test_one_file_adds_a_policy_and_deleting_it_removes_it(tree, source):
+    source.write_text(EXAMPLE)
+    commands = re.findall(r"^\./pagelab .*", GUIDE, re.MULTILINE)
+    explained, compared, _ = [run(tree, command) for command in commands]
+    assert "it had no credit left at step 7 of the hand" in " ".join(explained.split())
+    assert "gclock" in compared
+    native = run(tree, "./pagelab replay --json --engine native --policy gclock --frames 2 1 2 3 1")
+    assert json.loads(native)["faults"] == 4
+    assert "gclock" in run(tree, "./pagelab policies")
+
+    source.unlink()
+    assert "gclock" not in run(tree, "./pagelab policies")
+
+
+@pytest.mark.parametrize("right, wrong, complaint", [
+    ('.name = "gclock"', '.name = "clock"', "'clock' is in two files"),
+    ('.name = "gclock"', '.name = "My Clock"', "needs a .name of"),
+    ('"load_ref"', '"load_ref tua"', "not a setting"),
+    ("PAGE_NOTE(page, uint32_t)", "(uint32_t *)PAGE_NOTE(page, struct settings)", "too big"),
+])
+def test_a_slip_in_a_new_policy_is_named_by_the_build(tree, source, right, wrong, complaint):
+    source.write_text(EXAMPLE.replace(right, wrong))
+    assert complaint in run(tree, "make -s build/describe.json", status=2)
+
+
+def test_the_native_engine_names_the_rule_that_a_policy_breaks(tree, source):
+    source.write_text(EXAMPLE.replace("return page;", "return NULL;"))
+    said = run(tree, "./pagelab replay --engine native --policy gclock --frames 1 1 2", status=125)
+    assert "gclock broke a rule at reference 2: victim may return NULL only while" in said
+
+
+def test_the_manual_has_a_row_for_every_bundled_policy():
+    manual = (paths.ROOT / "docs" / "policies.md").read_text()
+    ranked = [path.stem for path in (paths.ROOT / "mm" / "policy").glob("*.c")
+              if ".rank" in path.read_text()]
+    assert len(ranked) >= 24
+    for name in ranked:
+        assert name in catalog.policies() and f"\n| `{name}` |" in manual
