@@ -58,9 +58,9 @@ static struct policy_page *two_q_victim(struct policy *policy, UNUSED struct pol
                                    ? queue_first_evictable_or(&queues->in, &queues->main)
                                    : queue_first_evictable_or(&queues->main, &queues->in);
 
-    policy_explain(policy, "it is %s, and A1in holds %u for a share of %u",
+    policy_explain(policy, "it is %s; A1in holds %u, which is %s its share of %u",
                    page->queue == &queues->in ? "the oldest in A1in" : "the least recent in Am",
-                   queues->in.length, share);
+                   queues->in.length, queues->in.length > share ? "above" : "within", share);
     return page;
 }
 

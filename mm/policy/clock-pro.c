@@ -110,7 +110,8 @@ static void clock_pro_describe_page(struct policy *policy, struct policy_page *p
     struct clock_pro *clock = policy->state;
     const char *cold = reuse_is_recent(page) ? "test" : "cold";
 
-    format(text, size, "%s", page->queue == &clock->lists.hot ? "hot" : cold);
+    format(text, size, "%s#%u", page->queue == &clock->lists.hot ? "hot" : cold,
+           queue_position(page));
 }
 
 static void clock_pro_describe(struct policy *policy, char *text, size_t size)
@@ -122,7 +123,7 @@ static void clock_pro_describe(struct policy *policy, char *text, size_t size)
 }
 
 POLICY(.name = "clock-pro", .summary = "lirs with clock hands, needing only the R bit",
-       .legend = "hot, cold, or cold and on test",
+       .legend = "hot, cold, or cold and on test; the hot and the cold hand are each at a #1",
        .needs = NEEDS_REFERENCED_BIT | NEEDS_LOAD_UNREFERENCED, .rank = 210,
        .state_size = sizeof(struct clock_pro), .init = reuse_init, .loaded = clock_pro_loaded,
        .evicted = reuse_evicted, .freed = reuse_freed, .victim = clock_pro_victim,

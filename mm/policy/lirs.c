@@ -43,8 +43,8 @@ static struct policy_page *lirs_victim(struct policy *policy, UNUSED struct poli
     struct policy_page *page = queue_first_evictable_or(&lirs->cold, &lirs->hot);
 
     if (page->queue == &lirs->cold)
-        policy_explain(policy, "it is first in the queue of %u resident HIR page%s",
-                       lirs->cold.length, plural(lirs->cold.length));
+        policy_explain(policy, "it is %s resident HIR page",
+                       lirs->cold.length == 1 ? "the only" : "the first");
     else
         policy_explain(policy, "no HIR page can go, and it is the least recent LIR page");
     return page;
@@ -55,7 +55,7 @@ static void lirs_describe_page(struct policy *policy, struct policy_page *page, 
 {
     struct reuse *lirs = policy->state;
 
-    format(text, size, "%s", page->queue == &lirs->hot ? "LIR" : "HIR");
+    format(text, size, "%s#%u", page->queue == &lirs->hot ? "LIR" : "HIR", queue_position(page));
 }
 
 static void lirs_describe(struct policy *policy, char *text, size_t size)
@@ -67,8 +67,8 @@ static void lirs_describe(struct policy *policy, char *text, size_t size)
 }
 
 POLICY(.name = "lirs", .summary = "keeps the pages whose last two uses were closest together",
-       .legend = "LIR pages stay; HIR pages take turns", .needs = NEEDS_EVERY_REFERENCE,
-       .rank = 190, .state_size = sizeof(struct reuse), .init = reuse_init, .loaded = lirs_used,
-       .referenced = lirs_used, .evicted = reuse_evicted, .freed = reuse_freed,
-       .victim = lirs_victim, .describe_page = lirs_describe_page, .describe = lirs_describe,
-       .check = reuse_check);
+       .legend = "HIR#1 leaves next, and LIR#1 is the next to turn HIR",
+       .needs = NEEDS_EVERY_REFERENCE, .rank = 190, .state_size = sizeof(struct reuse),
+       .init = reuse_init, .loaded = lirs_used, .referenced = lirs_used, .evicted = reuse_evicted,
+       .freed = reuse_freed, .victim = lirs_victim, .describe_page = lirs_describe_page,
+       .describe = lirs_describe, .check = reuse_check);

@@ -34,12 +34,20 @@ static void nfu_tick(struct policy *policy)
 static struct policy_page *nfu_victim(struct policy *policy, UNUSED struct policy_page *incoming)
 {
     struct policy_page *lowest = NULL;
+    uint32_t lowest_score = UINT32_MAX;
+    bool tied = false;
 
-    for_each_resident(page, policy)
-        if (page_evictable(page) && (!lowest || score(page) < score(lowest)))
+    for_each_resident(page, policy) {
+        if (!page_evictable(page) || score(page) > lowest_score)
+            continue;
+        tied = lowest && score(page) == lowest_score;
+        if (!tied) {
             lowest = page;
-    policy_explain(policy, "its count + R, %u + %d, is the lowest", *count(lowest),
-                   page_referenced(lowest));
+            lowest_score = score(page);
+        }
+    }
+    policy_explain(policy, "its count + R, %u + %d, is the lowest%s", *count(lowest),
+                   page_referenced(lowest), tie_break(tied));
     return lowest;
 }
 

@@ -62,13 +62,26 @@ static void opt_leaving(struct policy *policy, struct policy_page *page)
         page_heap_remove(&opt->heap, page);
 }
 
+/* Only pages that are never used again can tie. The runner-up is a child of the best. */
+static bool is_tied(struct opt *opt, struct policy_page *best)
+{
+    for (uint32_t side = 1; side <= 2; side++) {
+        struct policy_page *rival =
+            page_heap_best_evictable(&opt->heap, 2 * page_heap_place(best) + side);
+
+        if (rival && next_use(rival) == NEVER)
+            return true;
+    }
+    return false;
+}
+
 static struct policy_page *opt_victim(struct policy *policy, UNUSED struct policy_page *incoming)
 {
     struct opt *opt = policy->state;
     struct policy_page *page = page_heap_best_evictable(&opt->heap, 0);
 
     if (next_use(page) == NEVER)
-        policy_explain(policy, "it is never used again");
+        policy_explain(policy, "it is never used again%s", tie_break(is_tied(opt, page)));
     else
         policy_explain(policy, "its next use, at reference %u, is the furthest away",
                        next_use(page) + 1);

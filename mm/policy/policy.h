@@ -165,6 +165,12 @@ static inline struct policy_page *page_at_hand(const struct policy *policy, uint
 #define policy_explain(policy, ...)                                                                \
     ((policy)->reason ? (void)format((policy)->reason, POLICY_REASON_SIZE, __VA_ARGS__) : (void)0)
 
+/* The end of a reason, for when the policy's rule left other pages equal to the victim. */
+static inline const char *tie_break(bool tied)
+{
+    return tied ? "; there is a tie, and it was loaded earliest" : "";
+}
+
 static inline const char *plural(uint32_t count)
 {
     return count == 1 ? "" : "s";

@@ -74,14 +74,16 @@ static struct policy_page *s3_fifo_victim(struct policy *policy,
                                        ? queue_first_evictable_or(&fifo->main, &fifo->small)
                                        : queue_first_evictable_or(&fifo->small, &fifo->main);
         bool small = page->queue == &fifo->small;
+        uint32_t needed = small && policy->exact ? 2 : 1;
 
         if (!policy->exact && page_referenced(page)) {
             page_clear_referenced(page);
             s3_fifo_referenced(policy, page);
         }
-        if (*hits(page) < (small && policy->exact ? 2 : 1)) {
-            policy_explain(policy, "it came to the front of the %s queue with %u hit%s to its name",
-                           small ? "small" : "main", *hits(page), plural(*hits(page)));
+        if (*hits(page) < needed) {
+            policy_explain(policy,
+                           "it came to the front of the %s queue with %u hit%s, and needed %u",
+                           small ? "small" : "main", *hits(page), plural(*hits(page)), needed);
             return page;
         }
         *hits(page) = small ? 0 : *hits(page) - 1;
@@ -94,7 +96,8 @@ static void s3_fifo_describe_page(struct policy *policy, struct policy_page *pag
 {
     struct s3_fifo *fifo = policy->state;
 
-    format(text, size, "%c:%u", page->queue == &fifo->small ? 'S' : 'M', *hits(page));
+    format(text, size, "%c#%u:%u", page->queue == &fifo->small ? 'S' : 'M', queue_position(page),
+           *hits(page));
 }
 
 static void s3_fifo_describe(struct policy *policy, char *text, size_t size)
@@ -115,7 +118,7 @@ static const char *s3_fifo_check(struct policy *policy)
 }
 
 POLICY(.name = "s3-fifo", .summary = "a small fifo queue filters what enters a large one",
-       .legend = "queue (small or main) and hits",
+       .legend = "queue (small or main), place in it, and hits",
        .needs = NEEDS_REFERENCED_BIT | NEEDS_HITS_IN_REPLAY | NEEDS_LOAD_UNREFERENCED, .rank = 230,
        .state_size = sizeof(struct s3_fifo), .init = s3_fifo_init, .loaded = s3_fifo_loaded,
        .referenced = s3_fifo_referenced, .evicted = s3_fifo_evicted, .victim = s3_fifo_victim,

@@ -46,8 +46,11 @@ static struct policy_page *sieve_victim(struct policy *policy, UNUSED struct pol
 
         if (page_evictable(page)) {
             if (!page_referenced(page)) {
-                policy_explain(policy, "the hand passed %u page%s and found it with R clear",
-                               passed, plural(passed));
+                if (passed == 0)
+                    policy_explain(policy, "it was at the hand with R clear");
+                else
+                    policy_explain(policy, "the hand passed %u page%s and found it with R clear",
+                                   passed, plural(passed));
                 return page;
             }
             page_clear_referenced(page);
@@ -61,6 +64,16 @@ static uint32_t sieve_hand(struct policy *policy)
     return policy->resident_count ? at_hand(policy)->frame : NO_FRAME;
 }
 
+static void sieve_describe_page(struct policy *policy, struct policy_page *page, char *text,
+                                size_t size)
+{
+    uint32_t place = policy->resident_count;
+
+    while ((page = newer_than(policy, page)))
+        place--;
+    format(text, size, "#%u", place);
+}
+
 static const char *sieve_check(struct policy *policy)
 {
     struct sieve *sieve = policy->state;
@@ -71,6 +84,8 @@ static const char *sieve_check(struct policy *policy)
 }
 
 POLICY(.name = "sieve", .summary = "clock whose new pages join the end of a queue, not the hand",
+       .legend = "place in the queue; the hand goes from #1, the oldest, upwards",
        .needs = NEEDS_REFERENCED_BIT | NEEDS_LOAD_UNREFERENCED, .rank = 220,
        .state_size = sizeof(struct sieve), .evicted = sieve_leaving, .freed = sieve_leaving,
-       .victim = sieve_victim, .hand = sieve_hand, .check = sieve_check);
+       .victim = sieve_victim, .hand = sieve_hand, .describe_page = sieve_describe_page,
+       .check = sieve_check);

@@ -79,8 +79,7 @@ static struct policy_page *two_list_victim(struct policy *policy,
             page = queue_first(&lists->active);
             queue_append(&lists->inactive, page);
         } else if (!page_referenced(page)) {
-            policy_explain(policy, "it came to the front of the %u inactive page%s with R clear",
-                           lists->inactive.length, plural(lists->inactive.length));
+            policy_explain(policy, "it came to the front of the inactive list with R clear");
             return page;
         } else if (note(page)->seen) {
             activate(lists, page);
@@ -97,7 +96,8 @@ static void two_list_describe_page(struct policy *policy, struct policy_page *pa
 {
     struct two_list *lists = policy->state;
 
-    format(text, size, "%c#%u", page->queue == &lists->active ? 'A' : 'I', queue_position(page));
+    format(text, size, "%c#%u%s", page->queue == &lists->active ? 'A' : 'I', queue_position(page),
+           page->queue == &lists->inactive && note(page)->seen ? "+" : "");
 }
 
 static void two_list_describe(struct policy *policy, char *text, size_t size)
@@ -115,7 +115,8 @@ static const char *two_list_check(struct policy *policy)
 }
 
 POLICY(.name = "two-list", .summary = "Linux's active and inactive lists, with refault distance",
-       .conventions = "load_ref", .legend = "list (active or inactive) and place in it",
+       .conventions = "load_ref",
+       .legend = "list (active or inactive) and place in it; + was found with R set before",
        .needs = NEEDS_REFERENCED_BIT, .rank = 240, .state_size = sizeof(struct two_list),
        .init = two_list_init, .loaded = two_list_loaded, .evicted = two_list_evicted,
        .victim = two_list_victim, .describe_page = two_list_describe_page,

@@ -10,6 +10,15 @@
  */
 #include "mm/policy/last_use.h"
 
+static bool is_tied(struct policy *policy, struct policy_page *oldest)
+{
+    for_each_resident(page, policy)
+        if (page != oldest && page_evictable(page) && !page_referenced(page) &&
+            last_use_age(page) == last_use_age(oldest))
+            return true;
+    return false;
+}
+
 static struct policy_page *working_set_victim(struct policy *policy,
                                               UNUSED struct policy_page *incoming)
 {
@@ -31,14 +40,15 @@ static struct policy_page *working_set_victim(struct policy *policy,
     }
 
     if (outside) {
-        policy_explain(policy, "it has left the working set: its age, %u, is above tau = %u",
+        policy_explain(policy,
+                       "it is the earliest loaded with R clear and an age, %u, above tau = %u",
                        last_use_age(outside), tau);
         return outside;
     }
     if (oldest) {
         policy_explain(policy,
-                       "no age is above tau = %u, and it is the oldest with R clear, at age %u",
-                       tau, last_use_age(oldest));
+                       "no age is above tau = %u, and it is the oldest with R clear, at age %u%s",
+                       tau, last_use_age(oldest), tie_break(is_tied(policy, oldest)));
         return oldest;
     }
     policy_explain(policy, "every page has R set, and it was drawn from the %s ones",

@@ -182,7 +182,7 @@ TEST(s3_fifo_makes_do_with_the_referenced_bit)
     assert_false(policy->exact);
     reference(0);
     assert_int_equal(victim(), 1);
-    assert_string_equal(note_on(0), "M:0");
+    assert_string_equal(note_on(0), "M#1:0");
     end();
 }
 
@@ -203,14 +203,14 @@ TEST(two_list_activates_a_page_that_comes_back_soon)
 TEST(clock_pro_turns_a_page_hot_that_comes_back_on_test)
 {
     begin("clock-pro", 4, "");
-    assert_string_equal(note_on(2), "hot");
-    assert_string_equal(note_on(3), "test");
+    assert_string_equal(note_on(2), "hot#3");
+    assert_string_equal(note_on(3), "test#1");
     reference(0);
     reference(4); /* 3 leaves */
     reference(3); /* the cold share grows to 2, so the hot hand spares 0 and turns 1 and 2 */
-    assert_string_equal(note_on(3), "hot");
-    assert_string_equal(note_on(0), "hot");
-    assert_string_equal(note_on(1), "cold");
+    assert_string_equal(note_on(3), "hot#1");
+    assert_string_equal(note_on(0), "hot#2");
+    assert_string_equal(note_on(1), "cold#1");
     assert_int_equal(victim(), 1);
     end();
 }
