@@ -15,6 +15,7 @@ CSV_COLUMNS = ("policy", "frames", "copies", "faults", "evictions", "writebacks"
                "cold_faults", "references", "traps", "above_opt", "anomaly", "engine")
 CSV_PROGRAM_COLUMNS = ("virtual_ms", "cpu_utilisation", "exit_status")
 ANOMALY = "!"
+BAR_CELLS = 50
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +62,23 @@ def _distance(answer: Event) -> str:
     return f"{answer['above_opt']:+,} ({answer['above_opt'] / (floor or 1):.0%}) "
 
 
-def text(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
+def curve(answers: Sequence[Event]) -> Iterator[str]:
+    """CPU use against the number of processes, for one policy and size."""
+    first = answers[0]
+    yield terminal.paint(f"{first['policy']} with {count(first['frames'], 'frame')}", "bold")
+    head, *lines = terminal.table([
+        ("copies", "faults", "write-backs", "virtual s", "CPU use"),
+        *((str(answer["copies"]), f"{answer['faults']:,}", f"{answer['writebacks']:,}",
+           f"{answer['virtual_ms'] / 1000:,.2f}", f"{answer['cpu_utilisation']:.1%}")
+          for answer in answers)], left=0).splitlines()
+    room = min(BAR_CELLS, terminal.columns() - len(head) - 2)
+    yield head
+    for line, answer in zip(lines, answers):
+        yield f"{line}  {'#' * round(answer['cpu_utilisation'] * room)}".rstrip()
+    yield "\nCPU use is the share of the time spent in ring 3."
+
+
+def grids(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
     yield from grid("Faults", answers,
                     lambda answer: f"{answer['faults']:,}{ANOMALY if answer['anomaly'] else ' '}")
     others = [answer for answer in answers if answer["policy"] != sweep.OPTIMAL]
@@ -72,6 +89,11 @@ def text(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
     if not plan.references:
         yield from grid("CPU use (time in ring 3)", answers,
                         lambda answer: f"{answer['cpu_utilisation']:.1%} ")
+
+
+def text(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
+    only_copies_vary = len({answer["copies"] for answer in answers}) == len(answers) > 1
+    yield from curve(answers) if only_copies_vary else grids(plan, answers)
     for before, after in sweep.anomalies(answers):
         copies = f" and {after['copies']} copies" if after["copies"] > 1 else ""
         yield (f"{ANOMALY} Belady's anomaly: {after['policy']} has {after['faults']:,} faults with "

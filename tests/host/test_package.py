@@ -167,6 +167,7 @@ def test_the_source_archive_has_every_tracked_file_and_is_repeatable():
     assert archive.read_bytes() == first
 
 
+@pytest.mark.soak
 @needs_dpkg
 def test_the_main_job_runs_from_the_deb(top, tmp_path):
     package = paths.ROOT / make("deb").stdout.strip()

@@ -148,11 +148,16 @@ def test_compare_equals_run(pagelab, program):
 
 
 def test_compare_shows_cpu_use_against_copies(pagelab):
-    run = pagelab("compare", "--frames", 32, "--copies", "1,3", "--set", "latency=1000",
-                  "--run", "random 20 2000")
-    assert re.search(r"^copies +1 +3$", run.stdout, re.MULTILINE)
-    few, many = map(float, re.findall(r"([\d.]+)%", run.stdout.partition("CPU use")[2]))
-    assert few > many and run.stderr == ""
+    words = ("compare", "--frames", 32, "--copies", "1,4", "--set", "latency=1000",
+             "--run", "thrash 20 500 200")
+    run = pagelab(*words)
+    rows = re.findall(r"^ +(\d) .* ([\d.]+)% *(#*)$", run.stdout, re.MULTILINE)
+    assert [row[0] for row in rows] == ["1", "4"] and run.stderr == ""
+    assert float(rows[0][1]) > 2 * float(rows[1][1])
+    assert all(abs(float(share) / 2 - len(bar)) < 0.6 for _, share, bar in rows)
+    table = pagelab(*words, "--policy", "clock,fifo").stdout.partition("CPU use")[2]
+    assert re.search(rf"^copies +1 +4\nclock, 32 frames +{rows[0][1]}% +{rows[1][1]}%\nfifo",
+                     table, re.MULTILINE)
 
 
 def test_all_policies_means_those_that_can_run_it():
