@@ -10,13 +10,15 @@ from collections.abc import Iterator
 
 import gdb
 
+from pl.values import (NONE, address_of, elements, enum_name, label, offset, optional, register,
+                       store, struct, struct_at, text_of, variable, word)
+
 # Macros, which the release build's debug information lacks.
 PAGE_SIZE = 4096
 KERNEL_BASE = 0xC0000000  # boot/layout.h
 KERNEL_STACKS = 0xFF800000
 KERNEL_STACK_STEP = 5 * PAGE_SIZE
 REPLAY_ARENA = 0x10000000  # lib/abi.h
-NONE = 0xFFFFFFFF  # NO_FRAME and NO_SLOT
 PRESENT, WRITABLE, USER, ACCESSED, DIRTY, HUGE = 0x1, 0x2, 0x4, 0x20, 0x40, 0x80  # mm/pte.h
 TABLE_ENTRIES = 1024
 PAGE_FAULT, SYSTEM_CALL, TRAP_STUBS = 14, 0x80, 48  # kernel/cpu/
@@ -31,84 +33,6 @@ FAULT_STOP, EVICTION_STOP = "debug_stop.fault", "debug_stop.victim"
 SOURCES = ("zero", "file", "swap", "copy")  # enum page_source
 FRAME_TYPE, PTE_TYPE, PDE_TYPE = "frame", "pte_t", "pde_t"
 
-_path = ""
-
-
-def load(path: str) -> None:
-    global _path
-    gdb.execute(f"file {quote(path)}", to_string=True)
-    _path = gdb.objfiles()[0].filename
-
-
-def quote(path: str) -> str:
-    return '"' + path.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
-def _symbol(name: str, domain: int = gdb.SYMBOL_VAR_DOMAIN) -> gdb.Symbol:
-    """The kernel's own, whatever a program may have of the same name."""
-    kernel = gdb.lookup_objfile(_path)
-    found = kernel.lookup_global_symbol(name, domain) or kernel.lookup_static_symbol(name, domain)
-    if not found:
-        raise gdb.GdbError(f"The kernel has no `{name}`; scripts/gdb/pl/kernel.py expects one.")
-    return found
-
-
-def variable(name: str) -> gdb.Value:
-    return _symbol(name).value()
-
-
-def address_of(name: str) -> int:
-    return int(variable(name).address)
-
-
-def _label(name: str) -> int:
-    """The address of something that is defined in assembly."""
-    return int(gdb.parse_and_eval(f"(unsigned)&{name}"))
-
-
-def _struct(name: str) -> gdb.Type:
-    return _symbol(name, gdb.SYMBOL_STRUCT_DOMAIN).type
-
-
-def offset(structure: str, field: str) -> int:
-    return _struct(structure)[field].bitpos // 8
-
-
-def _at(structure: str, address: int) -> gdb.Value:
-    value = gdb.Value(address).cast(_struct(structure).pointer()).dereference()
-    value.fetch_lazy()  # one request to QEMU, instead of one for each field
-    return value
-
-
-def _elements(head: gdb.Value, structure: str) -> Iterator[int]:
-    """A stop may come in the middle of a list operation, so this trusts no list to close."""
-    seen, node, link = {int(head.address), 0}, head["next"], offset(structure, "link")
-    while int(node) not in seen:
-        seen.add(int(node))
-        yield int(node) - link
-        node = node["next"]
-
-
-def _text(value: gdb.Value) -> str:
-    text = value.string("utf-8", "replace")
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
-def _optional(value: gdb.Value) -> int | None:
-    return None if int(value) == NONE else int(value)
-
-
-def _enum_name(value: gdb.Value) -> str:
-    return str(value).partition("_")[2].lower()
-
-
-def word(address: int) -> int:
-    return int.from_bytes(bytes(gdb.selected_inferior().read_memory(address, 4)), "little")
-
-
-def register(name: str) -> int:
-    return int(gdb.newest_frame().read_register(name)) & 0xFFFFFFFF
-
 
 def stack() -> Iterator[gdb.Frame]:
     """The kernel's frames, from the innermost to the trap."""
@@ -120,18 +44,18 @@ def stack() -> Iterator[gdb.Frame]:
 
 class Mapping:
     def __init__(self, address: int) -> None:
-        value = _at("mapping", address)
+        value = struct_at("mapping", address)
         self.address, self.next = int(value["address"]), int(value["next"])
         self.pid, self.pte = int(value["space"]["pid"]), int(value["pte"].dereference())
 
 
 class Page:
     def __init__(self, address: int) -> None:
-        value = _at("page", address)
-        self.address, self.slot = address, _optional(value["slot"])
+        value = struct_at("page", address)
+        self.address, self.slot = address, optional(value["slot"])
         self._frame = int(value["frame"])
-        self.kind = _text(variable("region_kind_names")[int(value["kind"])])
-        self.file = _text(value["file"]["name"]) if value["file"] else None
+        self.kind = text_of(variable("region_kind_names")[int(value["kind"])])
+        self.file = text_of(value["file"]["name"]) if value["file"] else None
         self.mappings: list[Mapping] = []
         following = int(value["mappings"])
         while following:
@@ -151,8 +75,8 @@ class Page:
 
 class Frame:
     def __init__(self, address: int) -> None:
-        value = _at("frame", address)
-        self.number = _optional(value["number"])  # None for a locked frame
+        value = struct_at("frame", address)
+        self.number = optional(value["number"])  # None for a locked frame
         self.physical = int(value["memory"]) - KERNEL_BASE
         self._page = int(value["page"])
         self.on_standby = (self.number is not None and
@@ -172,7 +96,7 @@ def page_behind(pte: int) -> Page | None:
 def pages_with_slots() -> Iterator[tuple[int, int]]:
     """Each slot in use, and the address of its page."""
     field = offset("page", "slot")
-    for page in _elements(variable("all_pages"), "page"):
+    for page in elements(variable("all_pages"), "page"):
         if (slot := word(page + field)) != NONE:
             yield slot, page
 
@@ -185,12 +109,12 @@ def swap_slots() -> tuple[int, int]:
 
 class Region:
     def __init__(self, address: int) -> None:
-        value = _at("region", address)
+        value = struct_at("region", address)
         self.start, self.end = int(value["start"]), int(value["end"])
-        self.kind = _enum_name(value["kind"])
+        self.kind = enum_name(value["kind"])
         self.protection = "".join(letter if int(value["protection"]) >> bit & 1 else "-"
                                   for bit, letter in enumerate("rwx"))
-        self.file = _text(value["file"]["name"]) if value["file"] else ""
+        self.file = text_of(value["file"]["name"]) if value["file"] else ""
         self.has_own_handler = bool(value["ops"])
         self.traits = [words for field, words in (
             ("shared", "shared"), ("locked", "locked"), ("ops", "own handler")) if value[field]]
@@ -198,16 +122,16 @@ class Region:
 
 class Process:
     def __init__(self, address: int) -> None:
-        value = _at("process", address)
+        value = struct_at("process", address)
         self._space, thread = value["space"], value["thread"]
-        self.pid, self.name = int(self._space["pid"]), _text(self._space["name"])
+        self.pid, self.name = int(self._space["pid"]), text_of(self._space["name"])
         self.program = value["program"]["name"].string("utf-8", "replace") if value["program"] \
             else None
         self.is_current = int(thread.address) == int(variable("current_thread"))
         self.directory = int(thread["directory"]["value"])
         self.state = ("zombie" if value["zombie"] else "stopped" if value["stopped"] else
                       "suspended" if self._space["demand"]["suspended"] else
-                      _enum_name(thread["state"]))
+                      enum_name(thread["state"]))
         self.resident, self.mapped = int(self._space["resident"]), int(self._space["mapped"])
         self.faults, self.evictions = (int(self._space["counts"][name])
                                        for name in ("faults", "evictions"))
@@ -216,19 +140,19 @@ class Process:
 
     def regions(self) -> list[Region]:
         return [] if self.state == "zombie" else [
-            Region(address) for address in _elements(self._space["regions"], "region")]
+            Region(address) for address in elements(self._space["regions"], "region")]
 
     def region_at(self, address: int) -> Region | None:
         return next((one for one in self.regions() if one.start <= address < one.end), None)
 
 
 def processes() -> list[Process]:
-    return [Process(address) for address in _elements(variable("processes"), "process")]
+    return [Process(address) for address in elements(variable("processes"), "process")]
 
 
 def current_process() -> Process | None:
     wanted = int(variable("current_thread")) - offset("process", "thread")
-    return Process(wanted) if wanted in _elements(variable("processes"), "process") else None
+    return Process(wanted) if wanted in elements(variable("processes"), "process") else None
 
 
 class Trap:
@@ -236,24 +160,24 @@ class Trap:
 
     def __init__(self, stack_index: int) -> None:
         top = KERNEL_STACKS + (stack_index + 1) * KERNEL_STACK_STEP
-        value = _at("trap_frame", top - _struct("trap_frame").sizeof)
+        value = struct_at("trap_frame", top - struct("trap_frame").sizeof)
         self.vector, self.error, self.eip = (int(value[name])
                                              for name in ("vector", "error", "eip"))
 
 
 def trap_frame_offsets() -> dict[str, int]:
-    return {field.name: field.bitpos // 8 for field in _struct("trap_frame").fields()}
+    return {field.name: field.bitpos // 8 for field in struct("trap_frame").fields()}
 
 
 def trap_stubs() -> list[int]:
-    table = _label("trap_stubs")
+    table = label("trap_stubs")
     return [*(word(table + 4 * vector) for vector in range(TRAP_STUBS)),
-            word(_label("syscall_stub"))]
+            word(label("syscall_stub"))]
 
 
 class Fault:
     def __init__(self, address: int) -> None:
-        value = _at("fault", address)
+        value = struct_at("fault", address)
         self.address, self.write = int(value["address"]), bool(value["write"])
         # QEMU runs the XCHG of a replay's write as a read and a write, and the read faults.
         if (position := replay_position()) and position[0] and self.address >= REPLAY_ARENA:
@@ -268,7 +192,7 @@ class Fault:
         settings = variable("settings")
         chosen = int(self._eviction["address"]) == victim
         known = chosen and (settings["trace"] or settings["steps"])
-        return _text(self._eviction["reason"]) if known else ""
+        return text_of(self._eviction["reason"]) if known else ""
 
     @property
     def victim(self) -> tuple[int, int] | None:
@@ -335,9 +259,9 @@ class Policy:
     """One instance."""
 
     def __init__(self, address: int) -> None:
-        self.address, self._value = address, _at("policy", address)
+        self.address, self._value = address, struct_at("policy", address)
         kind = self._value["type"]
-        self.name, self.summary, self.legend = (_text(kind[field]) if kind[field] else ""
+        self.name, self.summary, self.legend = (text_of(kind[field]) if kind[field] else ""
                                                 for field in ("name", "summary", "legend"))
         self.resident, self.capacity = (int(self._value[field])
                                         for field in ("resident_count", "capacity"))
@@ -362,8 +286,8 @@ class Policy:
     def prepare_description(self, first_frame: int) -> int:
         """Gives the function that will fill the description in."""
         request = variable("debug_description")
-        _store(request["policy"], self.address)
-        _store(request["first_frame"], first_frame)
+        store(request["policy"], self.address)
+        store(request["first_frame"], first_frame)
         return address_of("debug_describe")
 
 
@@ -373,12 +297,8 @@ class Description:
     def __init__(self) -> None:
         value = variable("debug_description")
         value.fetch_lazy()
-        self.hand, self.state = _optional(value["hand"]), _text(value["state"])
-        self.notes = [_text(value["notes"][i]) for i in range(value["notes"].type.range()[1] + 1)]
-
-
-def _store(field: gdb.Value, number: int) -> None:
-    gdb.selected_inferior().write_memory(int(field.address), number.to_bytes(4, "little"))
+        self.hand, self.state = optional(value["hand"]), text_of(value["state"])
+        self.notes = [text_of(value["notes"][i]) for i in range(value["notes"].type.range()[1] + 1)]
 
 
 def kind_of_fault(source: str, write: bool) -> int:
@@ -387,16 +307,16 @@ def kind_of_fault(source: str, write: bool) -> int:
 
 def want_number(number: int, has_patterns: bool) -> None:
     for field, value in (("number", number), ("has_patterns", has_patterns), ("skip", 0)):
-        _store(variable("debug_wanted")[field], value)
+        store(variable("debug_wanted")[field], value)
 
 
 def want(eviction: bool, address: tuple[int, int], pid: tuple[int, int], kinds: set[int]) -> None:
     """Sets a struct debug_pattern. The address and the pid each come with their mask."""
     pattern = variable("debug_wanted")["eviction" if eviction else "fault"]
     for field, number in zip(("address", "address_mask", "pid", "pid_mask"), (*address, *pid)):
-        _store(pattern[field], number)
+        store(pattern[field], number)
     for kind in range(2 * len(SOURCES)):
-        _store(pattern["kinds"][kind], kind in kinds)
+        store(pattern["kinds"][kind], kind in kinds)
 
 
 def layout() -> dict[str, int]:
@@ -413,10 +333,10 @@ def layout() -> dict[str, int]:
                               - offset("process", "thread")),
         "swap memory": (int(variable("swap_device")) - offset("ramdisk", "device")
                         + offset("ramdisk", "memory")),
-        "KERNEL_BASE": KERNEL_BASE, "kernel_directory": _label("kernel_directory") - KERNEL_BASE,
+        "KERNEL_BASE": KERNEL_BASE, "kernel_directory": label("kernel_directory") - KERNEL_BASE,
         "current_thread": address_of("current_thread"),
         "KERNEL_CODE": KERNEL_CODE, "KERNEL_DATA": KERNEL_DATA,
         "stack for traps": int(variable("main_task")["esp0"].address),
-        "trap frame size": _struct("trap_frame").sizeof,
-        "trap_stubs": _label("trap_stubs"), "trap_entry": _label("trap_entry"),
+        "trap frame size": struct("trap_frame").sizeof,
+        "trap_stubs": label("trap_stubs"), "trap_entry": label("trap_entry"),
     }

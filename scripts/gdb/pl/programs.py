@@ -7,7 +7,7 @@ from pathlib import Path
 
 import gdb
 
-from pl import kernel
+from pl import kernel, values
 
 
 class Symbols:
@@ -27,8 +27,8 @@ class Symbols:
         if path == self.loaded:
             return
         if self.loaded:
-            gdb.execute(f"remove-symbol-file {kernel.quote(self.loaded)}", to_string=True)
+            gdb.execute(f"remove-symbol-file {values.quote(self.loaded)}", to_string=True)
         self.loaded = None
         if path:
-            gdb.execute(f"add-symbol-file {kernel.quote(path)}", to_string=True)
+            gdb.execute(f"add-symbol-file {values.quote(path)}", to_string=True)
             self.loaded = path

@@ -10,7 +10,7 @@ from typing import Any
 
 import gdb
 
-from pl import arguments, breaks, bridge, kernel, printers, programs, unwind, views, words
+from pl import arguments, breaks, bridge, kernel, printers, programs, unwind, values, views, words
 
 SETTINGS = (
     "confirm off", "pagination off", "architecture i386", "osabi none", "remotetimeout 120",
@@ -126,7 +126,7 @@ def _define_commands() -> None:
 def _connect(socket: str) -> None:
     """Leaves the machine in the kernel's first C function, before its clock has started."""
     gdb.execute(f"with suppress-cli-notifications on -- target remote {socket}", to_string=True)
-    if not bridge.request(run_to=kernel.address_of(kernel.START)):
+    if not bridge.request(run_to=values.address_of(kernel.START)):
         gdb.execute(f"quit {CANNOT_ATTACH}")
     gdb.execute("maintenance flush register-cache", to_string=True)
     bridge.request(layout=kernel.layout())
@@ -136,8 +136,8 @@ def _set_up(plan: dict[str, Any], folder: Path) -> None:
     words.replay_pages, breaks.quiet = plan["pages"], not plan["editor"]
     for setting in SETTINGS:
         gdb.execute(f"set {setting}", to_string=True)
-    kernel.load(plan["kernel"])
-    gdb.execute(f"directory {kernel.quote(plan['sources'])}", to_string=True)
+    values.load(plan["kernel"])
+    gdb.execute(f"directory {values.quote(plan['sources'])}", to_string=True)
     _connect(plan["socket"])
 
     unwind.install(folder)

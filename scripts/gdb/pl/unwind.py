@@ -16,7 +16,7 @@ from pathlib import Path
 
 import gdb
 
-from pl import kernel
+from pl import kernel, values
 
 COLUMNS = {"eax": 0, "ecx": 1, "edx": 2, "ebx": 3, "ebp": 5, "esi": 6, "edi": 7}
 ESP, EIP, EFLAGS, CS = 4, 8, 9, 41
@@ -122,7 +122,7 @@ class Backtrace:
         above = self.depths[frame.pc()][1] - self.vector_depth
         if above < 0:
             return "<trap>"  # its vector has not been pushed yet
-        vector = kernel.word((int(frame.read_register("esp")) & 0xFFFFFFFF) + above)
+        vector = values.word((int(frame.read_register("esp")) & 0xFFFFFFFF) + above)
         kind = "exception" if vector < FIRST_INTERRUPT else "interrupt"
         return f"<{TRAP_NAMES.get(vector, f'{kind} {vector}')}>"
 
@@ -151,5 +151,5 @@ def install(folder: Path) -> None:
     gdb.execute(f"set disassembly-flavor {flavour}")
     path = folder / "traps.elf"
     path.write_bytes(_elf(_call_frame_information(offsets, depths)))
-    gdb.execute(f"add-symbol-file {kernel.quote(str(path))}", to_string=True)
+    gdb.execute(f"add-symbol-file {values.quote(str(path))}", to_string=True)
     gdb.current_progspace().frame_filters[Backtrace.name] = Backtrace(offsets, depths)

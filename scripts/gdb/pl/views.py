@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gdb
 
-from pl import arguments, bridge, kernel, words
+from pl import arguments, bridge, kernel, values, words
 from pl.kernel import KERNEL_BASE, PAGE_SIZE, PRESENT, TABLE_ENTRIES
 
 ROWS = 64
@@ -21,13 +21,13 @@ Usage: pl fault
 Shows CR2, the CPU's error code in words, the instruction and its region."""
     arguments.nothing(text)
     process, known = kernel.current_process(), kernel.current_fault()
-    in_trap = process and kernel.register("cs") & 3 == 0
+    in_trap = process and values.register("cs") & 3 == 0
     if not process or not in_trap or not (known or process.trap.vector == kernel.PAGE_FAULT):
         raise gdb.GdbError("No page fault is being handled here. `pl break fault` and `continue` "
                            "stop at the next.")
     if gdb.newest_frame().type() == gdb.SIGTRAMP_FRAME:
         raise gdb.GdbError("The trap frame may be incomplete here. `step` goes on to the C code.")
-    trap, cr2 = process.trap, kernel.register("cr2")
+    trap, cr2 = process.trap, values.register("cr2")
     address = known.address if known else cr2
     print(words.headline(known) if known and known.number else
           f"A trap of {process.name} (pid {process.pid}) on page {words.page_at(address)}"
@@ -75,7 +75,7 @@ Shows the 10/10/12 split, CR3, the PDE, the PTE, and then the frame or the slot.
     process = arguments.process(given["pid"]) if "pid" in given else kernel.current_process()
     if process and process.state == "zombie":
         raise gdb.GdbError(f"Process {process.pid} has ended, and has no memory.")
-    cr3 = process.directory if process and "pid" in given else kernel.register("cr3")
+    cr3 = process.directory if process and "pid" in given else values.register("cr3")
     number, offset = divmod(address, PAGE_SIZE)
     directory_index, table_index = divmod(number, TABLE_ENTRIES)
     print(f"{address:#010x} = {directory_index:010b} {table_index:010b} {offset:012b}: "
@@ -108,7 +108,7 @@ Shows the 10/10/12 split, CR3, the PDE, the PTE, and then the frame or the slot.
 
 def _show_entry(kind: str, parent: int, index: int) -> int:
     physical = parent - parent % PAGE_SIZE + 4 * index
-    value = kernel.word(KERNEL_BASE + physical)
+    value = values.word(KERNEL_BASE + physical)
     print(f"  {kind}  {words.entry(value, kind == 'PDE')} at physical {physical:#010x}")
     return value
 
