@@ -24,6 +24,10 @@
 ALL(DEFINE, 0)
 ALL(DEFINE, 1)
 
+/* These pad each pass to whole pages, which lld cannot be told to do inside an OVERLAY. */
+__asm__(".pushsection .pass0.end, \"ax\"; .balign 4096; .popsection");
+__asm__(".pushsection .pass1.end, \"ax\"; .balign 4096; .popsection");
+
 extern char overlay_area[], pass0_offset[], pass1_offset[]; /* passes.ld */
 
 __attribute__((section(".directory"), used)) static const struct directory directory = {

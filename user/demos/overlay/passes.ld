@@ -6,8 +6,8 @@ SECTIONS
     overlay_area = 0x20000000;
     OVERLAY 0x20000000 : AT(4096)
     {
-        .pass0 { *(.pass0) . = ALIGN(4096); }
-        .pass1 { *(.pass1) . = ALIGN(4096); }
+        .pass0 { *(.pass0) *(.pass0.end) }
+        .pass1 { *(.pass1) *(.pass1.end) }
     }
     pass0_offset = LOADADDR(.pass0);
     pass1_offset = LOADADDR(.pass1);
