@@ -2,6 +2,7 @@
 
 #include "lib/format.h"
 #include "lib/json.h"
+#include "lib/spelling.h"
 #include "lib/string.h"
 
 #define WORD_MAX 64
@@ -74,30 +75,12 @@ static bool parse_number(const struct setting *setting, const char *text, uint32
     return number >= setting->lowest;
 }
 
-/* The number of characters to insert, delete or replace to turn one word into the other. */
-static unsigned edit_distance(const char *from, const char *to)
-{
-    unsigned row[WORD_MAX + 1], length = (unsigned)strlen(to);
-
-    for (unsigned j = 0; j <= length; j++)
-        row[j] = j;
-    for (; *from; from++) {
-        unsigned diagonal = row[0]++;
-        for (unsigned j = 1; j <= length; j++) {
-            unsigned replace = diagonal + (*from != to[j - 1]);
-            diagonal = row[j];
-            row[j] = MIN(replace, MIN(row[j], row[j - 1]) + 1);
-        }
-    }
-    return row[length];
-}
-
 static const char *nearest_name(const char *key)
 {
     const char *nearest = "policy";
 
     for (unsigned i = 0; i < setting_count; i++)
-        if (edit_distance(setting_table[i].name, key) < edit_distance(nearest, key))
+        if (spelling_distance(setting_table[i].name, key) < spelling_distance(nearest, key))
             nearest = setting_table[i].name;
     return nearest;
 }
