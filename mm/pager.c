@@ -13,8 +13,6 @@
 #include "mm/phys.h"
 #include "mm/user.h"
 
-#define PATIENCE_MS 10000 /* how long a client waits for its page before it gets SIGBUS */
-
 struct pager {
     uint32_t id, page_count, resident;
     bool had_clients;
@@ -95,7 +93,7 @@ static enum fault_result wait_for_page(struct fault *fault, struct waiter *waite
 
         if (list_empty(&waiter->link)) { /* not yet asked, or supplied and taken back already */
             list_append(&pager->requests, &waiter->link);
-            timer_start(&waiter->patience, clock_from_us(PATIENCE_MS * 1000ull));
+            timer_start(&waiter->patience, clock_from_us(settings.pager_ms * 1000ull));
         } else if (!timer_running(&waiter->patience)) {
             return FAULT_PAGER_SILENT;
         }
