@@ -166,8 +166,36 @@ NAMED_TEST(locking)
     CHECK(has_stamp(start, 1));
 }
 
+static void hoard(volatile char *done)
+{
+    int fd = create_file(1, 1);
+
+    while (try_huge(NULL, HUGE, MAP_PRIVATE) != MAP_FAILED)
+        continue;
+    for (off_t size = PAGE_SIZE; ftruncate(fd, size) == 0;)
+        size += size / 8;
+    *done = 1;
+    for (;;)
+        sleep(1);
+}
+
+/* The hoarder has touched none of its pages, and the caller soon has more page tables. */
+static void the_hoarder_dies_when_page_tables_run_out(void)
+{
+    volatile char *done = map_anonymous(1, MAP_SHARED);
+    char *sparse = map_anonymous(600 * HUGE / PAGE_SIZE, MAP_PRIVATE | MAP_NORESERVE);
+    pid_t hoarder = CHILD(hoard(done));
+
+    wait_until_set(done);
+    for (size_t i = 0; i < 600; i++)
+        BYTE_AT(sparse + i * HUGE);
+    CHECK_EQUAL(outcome_of(hoarder), -SIGKILL);
+}
+
 NAMED_TEST(running_out)
 {
+    IN_CHILD(the_hoarder_dies_when_page_tables_run_out());
+
     char *kept = map_huge(1, MAP_PRIVATE), *last = NULL;
 
     stamp(kept, 1);

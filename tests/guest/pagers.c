@@ -239,7 +239,39 @@ TEST(a_waiting_client_or_pager_can_be_killed)
     CHECK_EQUAL(outcome_of(pager), -SIGTERM);
 }
 
-#define PATIENCE_US 10000000
+static void compete_for_frames(char *pages)
+{
+    char *own = map_anonymous(12, MAP_PRIVATE);
+
+    for (uint32_t round = 0; round < 12; round++) {
+        for (size_t page = 0; page < 12; page++) {
+            CHECK_EQUAL(BYTE_AT(pages + PAGES(page % COUNT)), 0);
+            CHECK_EQUAL(BYTE_AT(own + PAGES(page))++, round);
+        }
+        usleep(1000);
+    }
+}
+
+/*
+ * With load_control=on, processes that borrow a pager's frames are swapped out and brought back.
+ * Those frames held locked pages before, and the kernel must not take them for those pages.
+ */
+TEST(clients_compete_for_the_pool)
+{
+    char *locked = map_anonymous(4 * COUNT, MAP_PRIVATE | MAP_LOCKED);
+    char *pages = create_and_map();
+    pid_t clients[3];
+
+    OK(munmap(locked, PAGES(4 * COUNT)));
+    for (uint32_t page = 0; page < COUNT; page++)
+        supply(page);
+    for (size_t i = 0; i < COUNT_OF(clients); i++)
+        clients[i] = CHILD(compete_for_frames(pages));
+    for (size_t i = 0; i < COUNT_OF(clients); i++)
+        CHECK_PASSES(clients[i]);
+}
+
+#define PATIENCE_US 10000000 /* the default of pager_ms */
 
 NAMED_TEST(silence_ends_in_sigbus)
 {
@@ -254,6 +286,36 @@ NAMED_TEST(silence_ends_in_sigbus)
     before = read_stats().now_us;
     IN_CHILD(OK(mlock(pages, PAGES(COUNT))));
     CHECK_RANGE(read_stats().now_us - before, PATIENCE_US, PATIENCE_US * 3 / 2);
+}
+
+/* The client finds the page gone each time that it wakes, for longer than pager_ms=300. */
+TEST(a_pager_that_answers_is_not_silent)
+{
+    char *pages = create_and_map();
+    pid_t client = CHILD(CHECK_PAGES(pages, 1, 0));
+
+    fill_pages(buffer, 1, 0);
+    for (int round = 0; round < 4; round++) {
+        usleep(100000);
+        OK(pager_supply(0, buffer));
+        OK(pager_reclaim(0, buffer));
+    }
+    OK(pager_supply(0, buffer));
+    CHECK_PASSES(client);
+}
+
+TEST(a_client_that_can_never_have_all_its_pages_can_be_killed)
+{
+    char *pages = create_and_map();
+    pid_t client = CHILD(*(volatile uint32_t *)(pages + PAGE_SIZE - 2) = 1);
+
+    for (int round = 0; round < 20; round++) {
+        uint32_t page = next_request().page;
+        pager_reclaim(1 - page, buffer);
+        OK(pager_supply(page, buffer));
+    }
+    OK(kill(client, SIGKILL));
+    CHECK_EQUAL(outcome_of(client), -SIGKILL);
 }
 
 /* Each is the other's client, and neither is listening. */
