@@ -215,6 +215,17 @@ def test_a_panic_bails_out(pagelab, tmp_path):
     assert "# backtrace:" in details and all(line.startswith("# ") for line in details)
 
 
+def test_the_interactive_system(pagelab, tmp_path):
+    (tmp_path / "mine.c").write_text(
+        '#include <stdio.h>\nint main(void) { printf("%d", 6 * 707); }')
+    built = build(pagelab, tmp_path, "--file", "mine.c")
+    with subprocess.Popen(["timeout", str(images.SECONDS), *shlex.split(built["command"])],
+                          cwd=tmp_path, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as machine:
+        assert machine.stdout.read1(1), "the firmware would take what was typed before this"
+        said, _ = machine.communicate(b"mine\npoweroff\n")
+    assert (machine.returncode, built["tests"]) == (33, 0) and b"4242" in said
+
+
 def test_bochs_counts_as_qemu_does_under_every_policy(pagelab, tmp_path):
     """Its TLB is not QEMU's, and a stale entry would hide a reference or a write."""
     results = pagelab.json("compare", "--policy", "all", "--frames", "3", STRING)["results"]

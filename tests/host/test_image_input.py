@@ -45,6 +45,7 @@ def image(tmp_path, monkeypatch, capsys):
     ("test a\nrun absent.c", "t.txt:2: absent.c: No such file"),
     ("test a\nrun --json loop", "t.txt:2: unrecognized arguments: --json"),
     ("test a\nrun --policy lur loop", "t.txt:2: unknown policy 'lur'"),
+    ("test a\nrun --also shell loop", "t.txt:2: the shell cannot be a test"),
     ("test a\nreplay", "t.txt:2: no references"),
     (GOOD + "test b\nrun --set placement=buddy loop", "placement is set at boot"),
     ("test a\nrun --frames 131072 --set swap=768 loop", "the kernel can use 1016"),
