@@ -82,5 +82,8 @@ void server_run(uint32_t pages, uint32_t frames, enum victim_rule rule,
         resident[frame] = request.page;
     }
     demo_require(errno == ESRCH, "waiting for a fault");
+    for (uint32_t page = 0; page < pages; page++)
+        free(store[page].runs);
+    free(store);
     free(resident);
 }
