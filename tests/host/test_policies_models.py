@@ -77,8 +77,7 @@ def test_the_engines_trace_the_same_faults(some, numbers):
     natively = replay(references, settings_list, engine="native")
     for run, native in zip(replay(references, settings_list), natively):
         assert [fault["number"] for fault in run.faults] == list(numbers)
-        assert native.faults == [{**fault, "address": fault["address"] & ~0xFFF,
-                                  "write": bool(references[fault["time"]][1])}
+        assert native.faults == [{**fault, "address": fault["address"] & ~0xFFF}
                                  for fault in run.faults]
 
 
