@@ -40,6 +40,7 @@ def test_one_file_adds_a_policy_and_deleting_it_removes_it(tree, source):
     commands = re.findall(r"^\./pagelab .*", GUIDE, re.MULTILINE)
     explained, compared, _ = [run(tree, command) for command in commands]
     assert "it had no credit left at step 7 of the hand" in " ".join(explained.split())
+    assert "note: credit." in explained and ">: the hand." in explained
     assert "gclock" in compared
     native = run(tree, "./pagelab replay --json --engine native --policy gclock --frames 2 1 2 3 1")
     assert json.loads(native)["faults"] == 4
@@ -64,6 +65,15 @@ def test_the_native_engine_names_the_rule_that_a_policy_breaks(tree, source):
     source.write_text(EXAMPLE.replace("return page;", "return NULL;"))
     said = run(tree, "./pagelab replay --engine native --policy gclock --frames 1 1 2", status=125)
     assert "gclock broke a rule at reference 2: victim may return NULL only while" in said
+
+
+@pytest.mark.soak
+def test_the_sanitizers_name_the_line_of_a_crash(tree, source):
+    source.write_text(EXAMPLE.replace("*credit(page) = 0;", "*credit(policy->frames[3]) = !page;"))
+    recipe = re.search(r"```sh\n(.*?)```", GUIDE, re.DOTALL)[1]
+    done = subprocess.run(["sh", "-ec", recipe], cwd=tree, text=True, capture_output=True,
+                          timeout=300)
+    assert re.search(r"gclock_loaded \S*mm/policy/gclock\.c:17\b", done.stderr), done.stderr
 
 
 def test_the_manual_has_a_row_for_every_bundled_policy():
