@@ -50,29 +50,29 @@ static uint32_t find_or_add(struct page_key key, uint64_t line)
     return pages++;
 }
 
-/* Returns the page's name, which is empty on its first reference. */
+/* On a page's first reference, returns the place for its name. */
 static char *append(struct page_key key, bool write, uint64_t line)
 {
     if (count == REPLAY_MAX_REFERENCES)
         reply_refuse(line, "more than the limit of 20 million references: use a part of the trace");
-    uint32_t page = find_or_add(key, line);
+    uint32_t known = pages, page = find_or_add(key, line);
     batch[count++ % BATCH] = REFERENCE(page, write);
     if (count % BATCH == 0)
         check_output(fwrite(batch, sizeof *batch, BATCH, output) == BATCH);
-    return names[page];
+    return page == known ? names[page] : NULL;
 }
 
 void numbering_add_named(struct page_key key, struct text name, bool write, uint64_t line)
 {
     char *kept = append(key, write, line);
-    if (!*kept)
+    if (kept)
         snprintf(kept, PAGE_NAME_MAX, "%.*s", (int)(name.end - name.start), name.start);
 }
 
 void numbering_add(uint64_t number, bool hexadecimal, bool write, uint64_t line)
 {
     char *kept = append((struct page_key){.number = number}, write, line);
-    if (!*kept)
+    if (kept)
         snprintf(kept, PAGE_NAME_MAX, hexadecimal ? "0x%" PRIx64 : "%" PRIu64, number);
 }
 
