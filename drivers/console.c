@@ -12,8 +12,6 @@
 #define DEBUG_CONSOLE_PORT 0xE9
 #define MESSAGE_MAX        400
 
-static bool mid_line;
-
 void console_init(void)
 {
     json_set_output(console_write_events);
@@ -37,14 +35,13 @@ void console_write_screen(const char *text, size_t length)
         if (text[i] == '\n')
             put('\r');
         put(text[i]);
-        mid_line = text[i] != '\n';
     }
     vga_update_cursor();
 }
 
 void console_end_line(void)
 {
-    if (mid_line)
+    if (vga_column() > 0) /* it keeps count even on a machine with no VGA */
         console_write_screen("\n", 1);
 }
 

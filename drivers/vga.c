@@ -68,6 +68,11 @@ void vga_init(void)
     erase(0, SCREEN_CELLS);
 }
 
+unsigned vga_column(void)
+{
+    return column;
+}
+
 void vga_update_cursor(void)
 {
     unsigned cell = cursor_hidden ? SCREEN_CELLS : row * COLUMNS + MIN(column, COLUMNS - 1);
@@ -106,7 +111,7 @@ static void draw(uint8_t glyph)
 /* The font is code page 437. These are the characters beyond ASCII that `top` draws with. */
 static void take_utf8(uint8_t byte)
 {
-    static const uint16_t glyphs[][2] = {{u'█', 0xDB}, {u'▄', 0xDC}, {u'░', 0xB0}, {u'·', 0xFA}};
+    static const uint16_t glyphs[][2] = {{u'█', 0xDB}, {u'▄', 0xDC}, {u'■', 0xFE}, {u'·', 0xFA}};
     static unsigned code, missing;
     uint8_t glyph = '?';
 

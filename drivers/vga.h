@@ -6,5 +6,7 @@ void vga_init(void);
 /* Takes the next byte of UTF-8 text. */
 void vga_put(char character);
 
+unsigned vga_column(void);
+
 /* Moves the blinking cursor to where the next character will go. */
 void vga_update_cursor(void);

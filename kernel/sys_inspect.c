@@ -1,5 +1,6 @@
 #include "kernel/sys_inspect.h"
 
+#include "drivers/rtc.h"
 #include "kernel/fs.h"
 #include "kernel/process.h"
 #include "kernel/results.h"
@@ -35,6 +36,7 @@ static bool inspect_system(struct system_info *info)
     info->slots = swap_slots.size;
     info->used_slots = swap_slots_used();
     info->disk_queue = disk_queue_length;
+    info->beats = rtc_beats();
     info->local = pool.local;
     info->hand = pool.local ? NO_FRAME : hand_of(pool.policy);
     info->now_us = clock_to_us(clock_now() - results.start.now);

@@ -14,7 +14,7 @@
 #include "mm/trace.h"
 #include "mm/user.h"
 
-#define SET_TEXT_MAX 512
+#define SET_TEXT_MAX 1024
 
 int sys_stats(vaddr_t answer_address)
 {
@@ -117,6 +117,8 @@ static bool change_settings(const char *text, char error[SETTING_ERROR_MAX])
                type->name);
         return false;
     }
+    if (!process_any_ordinary())
+        future_state = FUTURE_NONE; /* that of an earlier replay is no use to the next program */
     return memory_change(&wanted, false, error);
 }
 

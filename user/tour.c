@@ -137,15 +137,19 @@ static void beladys_anomaly(void)
              "compare --policy fifo,lru --frames 1-5 " BELADY_STRING);
 }
 
+static uint32_t fill_matrix(char *order)
+{
+    /* A pool of another size starts empty. */
+    require(change_settings("frames=1") && change_settings("policy=clock frames=64"));
+    return measure((char *[]){"matrix", order, MATRIX_SIZE, NULL}, 1, SPAWN_SILENT).faults;
+}
+
 static void matrix(void)
 {
     heading("3. Filling a " MATRIX_SIZE " x " MATRIX_SIZE " matrix: clock, 64 frames");
-    require(change_settings("policy=clock frames=64"));
 
-    uint32_t rows =
-        measure((char *[]){"matrix", "rows", MATRIX_SIZE, NULL}, 1, SPAWN_SILENT).faults;
-    uint32_t columns =
-        measure((char *[]){"matrix", "columns", MATRIX_SIZE, NULL}, 1, SPAWN_SILENT).faults;
+    uint32_t rows = fill_matrix("rows");
+    uint32_t columns = fill_matrix("columns");
     bar("by rows", rows, " faults", columns);
     bar("by columns", columns, " faults", columns);
     conclude(columns > 10 * rows, "The same stores in another order: locality decides.",
@@ -231,9 +235,8 @@ int main(int argc, UNUSED char **argv)
     defaults.swap = MAX(users_settings.swap, 2);
     require(restore_settings(&defaults));
 
-    printf(BOLD "A tour of demand paging." PLAIN " Each fault counted below is a page fault that "
-                "this kernel\ntakes now. The command after each part does it again, for you to "
-                "vary.\n");
+    printf(BOLD "A tour of demand paging." PLAIN " Every fault below is a real one, taken now.\n"
+                "The command after each part does it again, for you to vary.\n");
     three_policies();
     beladys_anomaly();
     matrix();

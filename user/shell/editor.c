@@ -185,11 +185,11 @@ static int read_sequence(void)
     if (key != '[' && key != 'O')
         return key;
     while ((key = wait_for_key(ESCAPE_MS)) >= '0' && key <= ';')
-        number = number ? number : key;
-    if (key == '~' && number == '3')
+        number = key == ';' ? 0 : (number * 10 + key - '0') % 100;
+    if (key == '~' && number == 3)
         return KEY_DELETE;
     if (key == '~')
-        key = number == '1' || number == '7' ? 'H' : number == '4' || number == '8' ? 'F' : 0;
+        key = number == 1 || number == 7 ? 'H' : number == 4 || number == 8 ? 'F' : 0;
 
     const char *found = key > 0 ? strchr(letters, key) : NULL;
     return found ? CTRL(same[found - letters]) : 0;
@@ -201,7 +201,12 @@ static int next_key(void)
 
     unread = NO_KEY;
     while (key == NO_KEY) {
-        key = wait_for_key(jobs_any() ? JOBS_POLL_MS : WAIT_FOR_EVER);
+        /*
+         * With no timer set, time stands still under QEMU's -icount, and the monitor's sendkey
+         * with it. With skip_idle, though, a timer makes the machine spin.
+         */
+        bool poll = jobs_any() || !inspect_system().settings.skip_idle;
+        key = wait_for_key(poll ? JOBS_POLL_MS : WAIT_FOR_EVER);
         if (key == NO_KEY && jobs_report())
             draw_afresh();
     }

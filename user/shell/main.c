@@ -189,11 +189,11 @@ int main(int argc, UNUSED char **argv)
         fprintf(stderr, "shell: only the kernel starts the shell, with no arguments\n");
         return EXIT_FAILURE;
     }
-    printf(BOLD
-           "pagelab shell" PLAIN ": %s with %u frames and %u MiB of swap.\n"
-           "Type " BOLD "help" PLAIN " for the commands. To leave, type " BOLD "poweroff" PLAIN
-           " or press Ctrl-D.\n"
-           "Try: replay --frames 3 7 0 1 2 0 3 0 4     or: thrash 80 500 1000000 &  then top\n",
+    printf(BOLD "pagelab shell" PLAIN ": %s with %u frames and %u MiB of swap.\n"
+                "Type " BOLD "help" PLAIN " for the commands. To leave, type " BOLD "poweroff" PLAIN
+                " or press Ctrl-D.\n"
+                "Try " BOLD "replay --frames 3 7 0 1 2 0 3" PLAIN ", or " BOLD
+                "thrash 80 500 99999999 &" PLAIN " and then " BOLD "top" PLAIN ".\n",
            system.settings.policy, system.settings.frames, system.settings.swap);
     while (read_line(line, names_after)) {
         run_line(line);

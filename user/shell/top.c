@@ -11,7 +11,7 @@
 #include "user/shell/pages.h"
 #include "user/shell/tables.h"
 
-#define REFRESH_MS   500
+#define POLL_MS      50
 #define GRID_ROWS    4
 #define GRID_COLUMNS 64
 #define CHART_ROWS   3
@@ -151,20 +151,20 @@ static void draw_meters(void)
     uint32_t swap = (view.now.used_slots * METER_WIDTH + slots - 1) / slots;
 
     draw(BOLD "CPU    " PLAIN);
-    draw_run(GREEN, "█", green);
-    draw_run(RED, "▄", busy - green);
-    draw_run(FAINT, "░", METER_WIDTH - busy);
+    draw_run(GREEN, "■", green);
+    draw_run(RED, "+", busy - green);
+    draw_run(FAINT, "·", METER_WIDTH - busy);
     draw(PLAIN " %3u%% programs, %u%% kernel, %u%% idle" END_ROW, programs, kernel,
          100 - programs - kernel);
     draw(BOLD "Swap   " PLAIN);
-    draw_run(YELLOW, "█", swap);
-    draw_run(FAINT, "░", METER_WIDTH - swap);
+    draw_run(YELLOW, "■", swap);
+    draw_run(FAINT, "·", METER_WIDTH - swap);
     draw(PLAIN " %4u of %u slots, disk queue %u" END_ROW, view.now.used_slots, view.now.slots,
          view.now.disk_queue);
 }
 
-/* A wide cell has room for the hand before its letter. In a narrow one the hand hides it. */
-static void draw_cell(uint32_t frame, bool hand, bool wide, const char **colour_in_use)
+/* The hand comes before the letter, or hides it in a cell of one character. */
+static void draw_cell(uint32_t frame, bool hand, int width, const char **colour_in_use)
 {
     struct page_info page = {0};
 
@@ -182,14 +182,17 @@ static void draw_cell(uint32_t frame, bool hand, bool wide, const char **colour_
     if (colour != *colour_in_use)
         draw("\033[%sm", colour);
     *colour_in_use = colour;
-    draw("%s%s", hand ? ">" : wide ? " " : "", hand && !wide ? "" : empty ? "·" : letter);
+    if (hand && width == 1)
+        draw(">");
+    else
+        draw("%*s%s%*s", width / 2, hand ? ">" : "", empty ? "·" : letter, (width - 1) / 2, "");
 }
 
 static void draw_frames(void)
 {
     uint32_t total = view.now.settings.frames, cells = GRID_ROWS * GRID_COLUMNS;
-    bool wide = total <= cells / 2;
-    uint32_t step = (total + cells - 1) / cells, per_row = step * GRID_COLUMNS / (wide ? 2 : 1);
+    uint32_t width = total <= cells / 4 ? 4 : total <= cells / 2 ? 2 : 1;
+    uint32_t step = (total + cells - 1) / cells, per_row = step * GRID_COLUMNS / width;
     struct hands hands;
 
     hands_find(&hands);
@@ -202,7 +205,7 @@ static void draw_frames(void)
         if (first < total)
             draw("%6u ", first);
         for (uint32_t frame = first; frame < MIN(first + per_row, total); frame += step)
-            draw_cell(frame, hands_within(&hands, frame, frame + step), wide, &colour);
+            draw_cell(frame, hands_within(&hands, frame, frame + step), (int)width, &colour);
         draw(END_ROW);
     }
 }
@@ -256,7 +259,7 @@ static void draw_processes(void)
         if (row < count)
             draw_owner(listed[row]);
         else if (row == 0)
-            draw("No program is running. Leave, and try: thrash 80 500 1000000 &");
+            draw("No program is running. Leave, and try: thrash 80 500 99999999 &");
         if (row + LIST_ROWS < count) {
             draw("   ");
             draw_owner(listed[row + LIST_ROWS]);
@@ -287,15 +290,26 @@ static void show(void)
 /* Returns false for a key that is not one of these. */
 static bool obey(int key)
 {
-    const struct settings *values = &view.now.settings;
+    struct settings values = inspect_system().settings;
 
     if (key == '+' || key == '=')
-        change_settings("frames=%u", values->frames + FRAMES_STEP);
-    else if (key == '-' && values->frames >= 2 * FRAMES_STEP)
-        change_settings("frames=%u", values->frames - FRAMES_STEP);
+        change_settings("frames=%u", values.frames + FRAMES_STEP);
+    else if (key == '-' && values.frames >= 2 * FRAMES_STEP)
+        change_settings("frames=%u", values.frames - FRAMES_STEP);
     else if (key == 'L')
-        change_settings("load_control=%u", !values->load_control);
+        change_settings("load_control=%u", !values.load_control);
     return key > 0 && strchr("+=-L", key);
+}
+
+/* Returns -1 when the next picture is due, or a key that ends the show. */
+static int wait_for_beat(void)
+{
+    int key;
+
+    do
+        key = wait_for_key(POLL_MS);
+    while (key < 0 ? inspect_system().beats == view.now.beats : obey(key));
+    return key;
 }
 
 void command_top(UNUSED char **words)
@@ -309,14 +323,14 @@ void command_top(UNUSED char **words)
     sample();
     memset(view.fault_rates, 0, sizeof view.fault_rates); /* those were since boot */
     memset(view.cpu_percents, 0, sizeof view.cpu_percents);
-    pause_for(REFRESH_MS / 5);
+    usleep(2 * POLL_MS * 1000); /* so that the first picture has rates */
 
     printf("\033[?25l\033[2J");
     do {
         sample();
         show();
-        key = wait_for_key(REFRESH_MS);
-    } while (key < 0 || obey(key));
+        key = wait_for_beat();
+    } while (key < 0);
     printf("\r\033[K\033[?25h");
 
     if (key != 'q' && key != CTRL('C') && key != '\n')
