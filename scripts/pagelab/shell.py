@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import select
 import subprocess
 import sys
 import termios
+import time
 import tty
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,6 +29,11 @@ QEMU_LEAVE_KEYS = b"\x01x"  # Ctrl-A, then X: the habit of those who know QEMU
 END_OF_INPUT = b"\x04"  # Ctrl-D
 WINDOW_KINDS = ("gtk", "sdl", "cocoa")
 POLL_SECONDS = 0.1
+
+COLOUR = re.compile(rb"\x1b\[[\d;]*m")
+LAYOUT = re.compile(rb"\r|\x1b\[[\d;?]*[A-Za-z]")
+UNFINISHED_SEQUENCE = re.compile(rb"\x1b(\[[\d;?]{0,32})?\Z")
+PLAIN_WITH_CURSOR = "\x1b[0m\x1b[?25h"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,6 +71,15 @@ def raw_keyboard(wanted: bool) -> Iterator[None]:
         yield
     finally:
         termios.tcsetattr(STDIN, termios.TCSADRAIN, saved)
+        if os.isatty(STDOUT):
+            print(PLAIN_WITH_CURSOR, end="", flush=True)  # the guest may have been cut short
+
+
+def for_standard_output(text: bytes) -> bytes:
+    """A file or a pipe gets plain text, and a terminal colour only if it wants it."""
+    if not os.isatty(STDOUT):
+        return LAYOUT.sub(b"", text)
+    return text if terminal.paint("", "bold") else COLOUR.sub(b"", text)
 
 
 class Relay:
@@ -76,9 +92,10 @@ class Relay:
         self.to_guest, self.from_guest = process.stdin.fileno(), process.stdout.fileno()
         os.set_blocking(self.to_guest, False)
         self.reading = takes_input
-        self.ended = False
+        self.next_end_of_input = float("inf")  # when to send it
         self.pending = b""
         self.last_key = b"\n"
+        self.held_back = b""
 
     def run(self) -> None:
         """Returns when the machine is off, or the user leaves."""
@@ -92,12 +109,13 @@ class Relay:
                 return
             if writable:
                 self._send()
+            if not self.pending and time.monotonic() >= self.next_end_of_input:
+                # One Ctrl-D may go to a program, so they go on until the shell gets its own.
+                self.pending = END_OF_INPUT
+                self.next_end_of_input = time.monotonic() + POLL_SECONDS
             if self.from_guest in readable and self._show_output():
                 engine.check_time(self.boot)
                 continue
-            if self.ended and not readable and not self.pending:
-                # One Ctrl-D may go to a program, so they go on until the shell gets its own.
-                self.pending = END_OF_INPUT
             for _ in self.boot.poll():
                 pass
             if not self.boot.finished:
@@ -110,7 +128,9 @@ class Relay:
         if os.isatty(STDIN) and (LEAVE_KEY in keys or QEMU_LEAVE_KEYS in self.last_key + keys):
             return False
         if not keys:
-            self.reading, self.ended = False, True
+            self.reading = False
+            if self.boot.options.display == "none":  # a window has a keyboard of its own
+                self.next_end_of_input = 0
             keys = b"" if self.last_key == b"\n" else b"\n"
         self.pending += keys
         self.last_key = keys[-1:]
@@ -124,7 +144,10 @@ class Relay:
 
     def _show_output(self) -> bool:
         data = os.read(self.from_guest, READ_SIZE)
-        sys.stdout.buffer.write(data if os.isatty(STDOUT) else data.replace(b"\r", b""))
+        text = self.held_back + data
+        unfinished = UNFINISHED_SEQUENCE.search(text) if data else None
+        self.held_back = unfinished[0] if unfinished else b""
+        sys.stdout.buffer.write(for_standard_output(text.removesuffix(self.held_back)))
         sys.stdout.buffer.flush()
         return bool(data)
 
@@ -142,7 +165,8 @@ def main(args: argparse.Namespace) -> int:
         experiments = [Experiment(settings, [Program.bundled(name)], files)
                        for name in ["tour"] * args.tour + ["shell"] * with_shell]
         if on_terminal and with_shell:
-            terminal.note("To leave, type poweroff or press Ctrl-].")
+            terminal.note("Ctrl-] leaves at any time."
+                          + " Ctrl-C skips the rest of the tour." * args.tour)
         with Boot(experiments, machine) as boot, raw_keyboard(on_terminal and with_shell):
             Relay(boot, takes_input=with_shell).run()
     if not boot.finished:
