@@ -23,6 +23,8 @@ PARTS: dict[str, tuple[Callable[[Request], Answer], str]] = {
     "native": (bench_commands.run_native, "references a second in the native engine"),
     "policies": (bench_policies.run, "every policy against opt on the bundled workloads"),
 }
+TIMED = ("operations", "commands", "native")
+BUSY_LOAD = 1.5  # processes that are ready to run, for each core
 REPEAT = 3
 MOST_REPEATS = 100
 NO_LINUX = ("note: these are pagelab's figures alone. To set them against Linux, add "
@@ -92,8 +94,10 @@ def _markdown(answer: Answer, where: str) -> str:
 
 def _where(part: str, facts: dict[str, object]) -> str:
     rival = f", against Linux {facts['linux']}" if facts["linux"] and part == "operations" else ""
+    busy = part in TIMED and os.getloadavg()[0] > BUSY_LOAD * (os.cpu_count() or 1)
+    doubt = " The host was busy with other work, so do not trust the wall times." * busy
     return (f"Measured on {facts['processor']}, {facts['cores']} cores, with QEMU {facts['qemu']} "
-            f"and Python {facts['python']}{rival}.")
+            f"and Python {facts['python']}{rival}.{doubt}")
 
 
 def _check_page(args: argparse.Namespace, parts: Sequence[str]) -> None:

@@ -32,7 +32,7 @@ COMMAND_SECONDS = 1800
 # What takes a tenth of a second is run this many times more often.
 SHORT_REPEATS = 7
 
-# The made trace draws page N in proportion to 1 / N^SKEW, which 64 frames miss about 6% of.
+# The made trace draws page N in proportion to 1 / N^SKEW, which 64 frames miss about 7% of.
 MADE_PAGES = 3000
 MADE_SKEW = 1.65
 MADE_WRITES = 0.1
