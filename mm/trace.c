@@ -2,6 +2,7 @@
 
 #include "drivers/console.h"
 #include "lib/json.h"
+#include "mm/remedy/allocation.h"
 #include "mm/replay.h"
 
 cycles_t trace_epoch;
@@ -109,6 +110,7 @@ void trace_report_frames(void)
         json_begin_object(NULL);
         json_number("pid", (uint64_t)space->pid);
         json_number("frames", frames_owned(space));
+        json_number("demand", allocation_demand(space));
         json_bool("suspended", space->demand.suspended);
         json_end_object();
     }
