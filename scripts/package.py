@@ -25,9 +25,9 @@ from pagelab import VERSION, paths
 from pagelab.errors import PagelabError, UsageError
 
 SOURCES = (
-    *paths.SOURCES, "pagelab", "README.md", "LICENSE", "setup.cfg", "docs", "iso", "labs",
-    "scripts", "tests", ".ci", ".clang-format", ".clang-tidy", ".devcontainer",
-    ".gitattributes", ".gitignore",
+    *paths.SOURCES, "pagelab", "LICENSE", "setup.cfg", "docs", "iso", "labs", "scripts", "tests",
+    ".ci", ".clang-format", ".clang-tidy", ".devcontainer", ".gitattributes", ".gitignore",
+    *(page.name for page in paths.ROOT.glob("*.md")),
 )
 OUTPUTS = (
     paths.kernel("release"), paths.kernel("debug"), paths.DESCRIPTION,

@@ -160,7 +160,8 @@ def test_the_source_archive_has_every_tracked_file_and_is_repeatable():
         entries = {entry.name.removeprefix(f"pagelab-{VERSION}/"): entry for entry in tar}
     tracked = subprocess.check_output(["git", "ls-files", "-z"], cwd=paths.ROOT, text=True)
     assert {name for name in tracked.split("\0")[:-1]
-            if (paths.ROOT / name).exists() and name not in entries} == set()
+            if (paths.ROOT / name).exists() and name not in entries} == set(), \
+        "add them to SOURCES in scripts/package.py"
     assert not [name for name in entries if re.search(r"^build/|__pycache__", name)]
     assert entries["pagelab"].issym() and entries["scripts/setup.sh"].mode == 0o755
     make("dist")
