@@ -55,8 +55,10 @@ def show_steps(answer: Event, args: argparse.Namespace) -> None:
 
     is_short = len(answer["steps"]) <= SHORT_STRING and answer["frames"] <= FEW_FRAMES
     if args.steps or (args.steps is None and (is_short or not args.explain)):
-        table = steps.Table(answer["steps"], catalog.policy(answer["policy"]),
-                            answer["settings"]["tick"] or answer["frames"])
+        policy, settings = catalog.policy(answer["policy"]), answer["settings"]
+        ignores_ticks = "decay" in policy["conventions"] and not settings["decay"]
+        table = steps.Table(answer["steps"], policy,
+                            0 if ignores_ticks else settings["tick"] or answer["frames"])
         print(*table.lines(terminal.columns()), "", sep="\n")
     if args.explain:
         print(*steps.explain(answer["steps"]), "", sep="\n")

@@ -32,8 +32,13 @@ class Table:
         self.frames = range(len(steps[0]["frames"]))
         self.has_hand = any(step["hand"] is not None for step in steps)
         self.has_notes = any(any(step["notes"]) for step in steps)
-        self.shows_referenced = "referenced-bit" in policy["needs"]
+        self.shows_referenced = ("referenced-bit" in policy["needs"]
+                                 and "hits-in-replay" not in policy["needs"])
         self.shows_dirty = "dirty-bit" in policy["needs"] or any(step["write"] for step in steps)
+        # A step's index and a frame, where the policy had the page written back and kept it.
+        self.cleaned = {(step["index"], frame) for before, step in zip(steps, steps[1:])
+                        for frame in self.frames if before["frames"][frame] == step["frames"][frame]
+                        and before["dirty"][frame] and not step["dirty"][frame]}
 
     def lines(self, columns: int) -> Iterator[str]:
         """The table, in as many parts as a terminal of that width needs, and its key."""
@@ -81,15 +86,15 @@ class Table:
     def _bits(self, step: Event, frame: int) -> str:
         if step["frames"][frame] is None:
             return ""
-        return ("-R"[step["referenced"][frame]] * self.shows_referenced
-                + "-M"[step["dirty"][frame]] * self.shows_dirty)
+        dirty = "*" if (step["index"], frame) in self.cleaned else "-M"[step["dirty"][frame]]
+        return "-R"[step["referenced"][frame]] * self.shows_referenced + dirty * self.shows_dirty
 
     def _key(self) -> list[str]:
         entries = {
             "c: cold fault (first use)": True,
             "F: capacity fault (evicted earlier)": True,
             "w: write": any(step["write"] for step in self.steps),
-            "*: written back": any(step["writeback"] for step in self.steps),
+            "*: written back": self.cleaned or any(step["writeback"] for step in self.steps),
             f"{HAND}: the hand": self.has_hand,
             f"{TICK}: a tick follows the reference": self.tick,
             "R: referenced": self.shows_referenced,

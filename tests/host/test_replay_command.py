@@ -63,11 +63,18 @@ def test_the_hand_the_bits_and_the_reasons(pagelab):
 
 
 @pytest.mark.parametrize("words, ticks", [(["aging"], [3, 6]), (["nru", "--set", "tick=4"], [4]),
-                                          (["clock"], [])])
+                                          (["clock"], []), (["lfu"], []),
+                                          (["lfu", "--set", "decay=1"], [3, 6])])
 def test_ticks_are_marked_where_the_policy_uses_them(pagelab, words, ticks):
     lines = pagelab("replay", "--engine", "native", "--policy", *words, "1 2 3 4 5 6 7").stdout
     marks = "".join(re.findall(r"^tick .*", lines, re.MULTILINE)).replace("tick", "    ")
     assert [int(lines[mark.start()]) for mark in re.finditer("t", marks)] == ticks
+
+
+def test_every_write_back_has_its_star(pagelab):
+    text = pagelab("replay", "--policy", "wsclock", "--set", "tau=1", "--set", "tick=1",
+                   "0w 1 2 1 2 3").stdout
+    assert "1 write-back," in text and text.partition("c: cold")[0].count("*") == 1
 
 
 def test_a_wide_table_wraps_and_loses_nothing(pagelab):
