@@ -46,6 +46,19 @@ static void write_policy_state(struct policy *policy)
     json_string("state", text);
 }
 
+void step_write_table(struct policy *policy, uint32_t (*number)(struct policy_page *page))
+{
+    write_policy_state(policy);
+
+    json_begin_array("frames");
+    for (uint32_t frame = 0; frame < policy->frame_count; frame++)
+        write_optional(NULL, policy->frames[frame] ? number(policy->frames[frame]) : NO_PAGE);
+    json_end_array();
+    write_bits("referenced", policy, page_referenced);
+    write_bits("dirty", policy, page_dirty);
+    write_notes(policy);
+}
+
 void step_write_event(const struct step *step, struct policy *policy,
                       uint32_t (*number)(struct policy_page *page))
 {
@@ -62,14 +75,6 @@ void step_write_event(const struct step *step, struct policy *policy,
     write_optional("victim", step->victim);
     json_bool("writeback", step->writeback);
     json_string("reason", step->victim != NO_PAGE && step->reason ? step->reason : "");
-    write_policy_state(policy);
-
-    json_begin_array("frames");
-    for (uint32_t frame = 0; frame < policy->frame_count; frame++)
-        write_optional(NULL, policy->frames[frame] ? number(policy->frames[frame]) : NO_PAGE);
-    json_end_array();
-    write_bits("referenced", policy, page_referenced);
-    write_bits("dirty", policy, page_dirty);
-    write_notes(policy);
+    step_write_table(policy, number);
     json_end_event();
 }

@@ -15,6 +15,9 @@ struct step {
     const char *reason; /* the policy's words on the victim */
 };
 
-/* Writes the event, with the frame table as it is now. `number` names a resident page. */
+/* Adds the frame table, as it is now, to the open event. `number` names a resident page. */
+void step_write_table(struct policy *policy, uint32_t (*number)(struct policy_page *page));
+
+/* Writes the event, with the frame table. */
 void step_write_event(const struct step *step, struct policy *policy,
                       uint32_t (*number)(struct policy_page *page));
