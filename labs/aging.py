@@ -24,8 +24,8 @@ def wsclock(words: str, **settings: int) -> Trial:
 
 
 def clean_pages(dice: Dice) -> Trial:
-    # At reference 5 the age of page 0 is exactly tau.
-    return wsclock(f"0 1 2 1 3 {references(dice, 70, 9)}", frames=4, tau=3, tick=2)
+    # At reference 7 the age of page 0 is exactly tau.
+    return wsclock(f"0 1 2 0 3 3 4 {references(dice, 70, 9)}", frames=4, tau=3, tick=2)
 
 
 def dirty_pages(dice: Dice) -> Trial:
@@ -86,5 +86,6 @@ LAB = Lab(
         "M bits": "M goes clear when the page's write starts: see which writes were started.",
         "endless loop": "No page may be old: a search must end after resident_count pages.",
     },
+    given=["mm/policy/last_use.h"],
     withheld=["mm/policy/nfu.c"],
 )

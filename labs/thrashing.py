@@ -8,6 +8,7 @@ from pagelab.lab_trials import Figure, Measured, Trial
 from pagelab.quiz_exercise import Dice
 
 PFF = "mm/remedy/pff.c"
+AREA = 0x20000000
 
 
 def longest_wait(result: Event, samples: Sequence[Event]) -> float:
@@ -29,28 +30,45 @@ def first_out(result: Event, samples: Sequence[Event]) -> float:
 
 
 CPU = Figure("% of time in ring 3", lambda result, _: 100 * result["cpu_utilisation"], 12, None)
-FAULTS = Figure("faults", lambda result, _: result["faults"], None, 25)
 SUSPENSIONS = Figure("suspensions", lambda result, _: result["suspensions"])
 FIRST_OUT = Figure("first process out", first_out)
 LONGEST_WAIT = Figure("longest wait in ms", longest_wait, 120, 150)
-FIRST_PEAK = Figure("first process's most pages",
-                    lambda result, _: result["processes"][0]["resident"], 8, 8)
+
+
+def demand_at(time_ms: int) -> Figure:
+    """Near enough allows for the program's own pages, which its compiler decides."""
+    def measure(result: Event, samples: Sequence[Event]) -> float:
+        return next((owner["demand"] for sample in samples if sample["time_ms"] >= time_ms
+                     for owner in sample["owners"]), 0)
+
+    return Figure(f"pff_frames after {time_ms} ms", measure, 6, 6)
+
+
+def pff(steps: str, times_ms: Sequence[int], pff_low: int) -> Trial:
+    return Measured([demand_at(time) for time in times_ms], f"probe quiet map:{AREA:#x}:100 {steps}",
+                    frames=64, allocation="pff", pff_low=pff_low, pff_high=1000, tau=10,
+                    sample_ms=10)
+
+
+def sweep(pages: int) -> str:
+    return f"sweep:{AREA:#x}:{pages}"
 
 
 def grow(dice: Dice) -> Trial:
-    return Measured([FAULTS], f"thrash {dice.between(64, 70)} 100 1000", "thrash 10 100 2500",
-                    frames=96, latency=8000, allocation="pff")
+    """The last sweep is larger than the pool, and demand must not run away."""
+    return pff(f"work:20 {sweep(dice.between(20, 40))} work:60 {sweep(100)} {sweep(100)} work:150",
+               [60, 200], pff_low=1)
 
 
 def calm(dice: Dice) -> Trial:
-    return Measured([FIRST_PEAK], f"phases 1 {dice.between(50, 60)} 10 400", "thrash 60 20 1500",
-                    frames=64, latency=1000, allocation="pff", pff_high=1000, pff_low=1)
+    steps = [f"work:2 {sweep(pages)}" for pages in range(1, dice.between(20, 24))]
+    return pff(f"{' '.join(steps)} work:60", [90], pff_low=1)
 
 
 def shrink(dice: Dice) -> Trial:
-    return Measured([SUSPENSIONS], f"phases 12 {dice.between(5, 6)} 200 400", "thrash 20 400 1000",
-                    frames=64, latency=2000, allocation="pff", pff_low=50, pff_high=100, tau=20,
-                    load_control="on")
+    """It may shrink only 100 ms after the last fault."""
+    kept = dice.between(15, 25)
+    return pff(f"{sweep(50)} " + " ".join([f"work:8 {sweep(kept)}"] * 22), [70, 160], pff_low=10)
 
 
 def fits(dice: Dice) -> Trial:
@@ -90,12 +108,14 @@ LAB = Lab(
     ],
     checks=[
         Check("pff-grow", 15, "a process that faults often is given frames", grow,
-              "A short time between faults is a high rate, and should raise pff_frames."),
+              "A short time since last_fault is a high rate, and should raise pff_frames to one "
+              "more than the process has. Note the time of every fault there."),
         Check("pff-calm", 10, "a process that faults seldom is not", calm,
               "Measure from the last fault, in the process's own time (thread->user_time), and "
-              "note the time of every fault in last_fault."),
+              "grow only if the rate is above pff_high."),
         Check("pff-shrink", 15, "a process gives up frames that it has finished with", shrink,
-              "If pff_frames never falls, demand seems to exceed the pool. This needs step 3 too."),
+              "pff_frames falls to the working set, but only once the time since last_fault is as "
+              "long as pff_low allows."),
         Check("fits", 10, "nobody is suspended while all fit", fits,
               "Suspend only while load.demand exceeds pool.size."),
         Check("overload", 25, "six processes that do not fit keep the CPU busy", overload,

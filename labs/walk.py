@@ -56,8 +56,10 @@ def dirty_bit(dice: Dice) -> Trial:
 def huge(dice: Dice) -> Trial:
     start = area(dice)
     first, second = (word_in(dice, start, dice.between(1, 1023)) for _ in range(2))
-    return Probe(f"huge:{start:#x}:1024 w:{first}:{value(dice)} w:{start:#x}:1 kr:{first} "
-                 f"kw:{second}:{value(dice)} r:{second} tables")
+    mapping = f"{start:#x}:1024"
+    return Probe(f"huge:{mapping} w:{first}:{value(dice)} w:{start:#x}:1 kr:{first} "
+                 f"kw:{second}:{value(dice)} r:{second} tables unmap:{mapping} huge:{mapping} "
+                 f"kr:{start:#x}")
 
 
 LAB = Lab(
@@ -87,7 +89,8 @@ LAB = Lab(
         Check("dirty", 10, "a write by the kernel sets the dirty bit, and a read does not",
               dirty_bit, "Without the dirty bit a page is dropped at eviction, not written."),
         Check("huge", 10, "a PDE that maps 4 MiB itself", huge,
-              "With PDE_HUGE there is no table: the PDE is the entry, and the offset has 22 bits."),
+              "With PDE_HUGE there is no table: the PDE is the entry, and the offset has 22 bits. "
+              "Until its first touch it lacks the user bit."),
     ],
     hints={"endless loop": "If an access faults again and again, the MMU does not accept your "
                            "entries. It checks the PDE's present, writable and user bits too."},

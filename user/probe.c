@@ -12,13 +12,15 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "user/workloads/common/workload.h"
+
 #define EXIT_USAGE 2
 #define READ_WRITE (PROT_READ | PROT_WRITE)
 
 struct step {
     const struct kind *kind;
     void *address;
-    uint32_t number; /* a value, or a count of pages */
+    uint32_t number; /* a value, a count of pages or a time */
 };
 
 static char **words;     /* the steps still to come */
@@ -109,6 +111,18 @@ static void load(const struct step *step)
 static void store(const struct step *step)
 {
     *(volatile uint32_t *)step->address = step->number;
+}
+
+static void sweep(const struct step *step)
+{
+    for (uint32_t page = 0; page < step->number; page++)
+        ((volatile char *)step->address)[page * PAGE_SIZE]++;
+}
+
+static void work(const struct step *step)
+{
+    for (uint32_t ms = 0; ms < step->number; ms++)
+        workload_compute(1000);
 }
 
 /* The word goes by way of a file, so that it is the kernel that touches both addresses. */
@@ -205,6 +219,8 @@ static const struct kind {
     {"out:ADDRESS:PAGES", "evict", page_out},
     {"r:ADDRESS", "read a word", load},
     {"w:ADDRESS:VALUE", "write a word", store},
+    {"sweep:ADDRESS:PAGES", "add 1 to the first byte of each page", sweep},
+    {"work:MS", "compute, touching no data", work},
     {"kr:ADDRESS", "have a system call read a word", kernel_load},
     {"kw:ADDRESS:VALUE", "have a system call write a word", kernel_store},
     {"tables", "count this process's page tables", count_tables},
@@ -218,8 +234,8 @@ static const struct kind {
 static bool parse_as(const struct kind *kind, char *word, struct step *step)
 {
     size_t length = strcspn(kind->form, ":");
-    uint32_t numbers[2] = {0}, count = 0;
 
+    *step = (struct step){.kind = kind};
     if (strncmp(word, kind->form, length) != 0)
         return false;
     word += length;
@@ -227,11 +243,14 @@ static bool parse_as(const struct kind *kind, char *word, struct step *step)
         if (word[0] != ':' || word[1] < '0' || word[1] > '9')
             return false;
         errno = 0;
-        numbers[count++] = strtoul(word + 1, &word, 0);
+        uint32_t number = strtoul(word + 1, &word, 0);
         if (errno)
             return false;
+        if (field == strstr(kind->form, ":ADDRESS"))
+            step->address = (void *)number;
+        else
+            step->number = number;
     }
-    *step = (struct step){kind, (void *)numbers[0], numbers[1]};
     return !*word && (!strstr(kind->form, "PAGES") || step->number <= UINT32_MAX / PAGE_SIZE);
 }
 

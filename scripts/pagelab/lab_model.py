@@ -43,7 +43,7 @@ class Lab(NamedTuple):
     pieces: Sequence[Piece]
     checks: Sequence[Check]
     hints: Mapping[str, str] = {}  # by the name of a value that differs, or by verdict
-    given: Sequence[str] = ()  # helpers that stay, though only the solution calls them
+    given: Sequence[str] = ()  # helpers that only the solution uses, and files much like it, to keep
     withheld: Sequence[str] = ()  # files that would give the solution away
 
     @property

@@ -94,7 +94,8 @@ def twins(lab: Lab, tree: Path) -> list[str]:
               for run in _runs(_read(paths.ROOT / file)) - _runs(starter)
               if not any(line.startswith("#include") for line in run)}
     return [name for name in files_under(tree, HANDED_OUT)
-            if name.endswith((".c", ".h", ".md")) and secret & _runs(_read(tree / name))]
+            if name.endswith((".c", ".h", ".md")) and name not in lab.given
+            and secret & _runs(_read(tree / name))]
 
 
 def _sources(tree: Path) -> dict[str, str]:

@@ -22,7 +22,6 @@ Shown = Union[str, float]
 
 THE_END = "the end of the run"
 MOST_FAULTS_TRACED = 5000
-# For checks that every program here should pass, whatever the lab.
 AUDITED: Settings = {"check": "on"}
 
 
@@ -130,9 +129,10 @@ class Replay(Trial):
 
 
 class Probe(Trial):
-    """Steps for user/probe.c. Its own pages lie where its compiler put them, so they do not count.
+    """Steps for user/probe.c, compared after each: its result, and the faults that it took.
 
-    In a pool so small that those pages compete for frames, give count_faults=False.
+    Only faults on pages that the steps name count, since the program's own depend on its compiler.
+    Give count_faults=False where right solutions may differ in their faults.
     """
 
     def __init__(self, steps: str, count_faults: bool = True, **settings: Value) -> None:
@@ -151,7 +151,7 @@ class Probe(Trial):
 
         def moment(where: str, values: dict[str, Shown]) -> Moment:
             sources = ", ".join(fault["source"] for fault in faults) or "none"
-            return Moment(where, {**({"faults": sources} if self.watched else {}), **values},
+            return Moment(where, {**values, **({"faults": sources} if self.watched else {})},
                           faults[0]["number"] if faults else latest)
 
         for event in events:
@@ -165,8 +165,7 @@ class Probe(Trial):
                 *lines, text = (text + event["data"].decode(errors="replace")).split("\n")
                 for step, _, outcome in (line.partition(" -> ") for line in lines):
                     count += 1
-                    yield moment(f"line {count} of probe's output, the step {step}",
-                                 {"result": outcome})
+                    yield moment(f"line {count} of probe's output", {"step": step, "result": outcome})
                     faults = []
 
     def command(self, moment: int) -> list[str]:
