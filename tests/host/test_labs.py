@@ -1,0 +1,158 @@
+"""Each of the seven labs: its starter, its reference, its classic mistakes and its handout."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tarfile
+from pathlib import Path
+
+import pytest
+from lab_mistakes import MISTAKES
+
+from pagelab import lab_model, lab_source, lab_tree, paths
+
+NAMES = ["walk", "demand", "swap", "clock", "aging", "cow", "thrashing"]
+OLD_TREES = Path(__file__).parent / "fixtures" / "lab-trees-1.tar.gz"
+
+
+def grade(pagelab, name, folders, *options, **more):
+    """Each folder's results, by its last name."""
+    answer = pagelab.json("lab", "grade", name, *folders, "--shard", "1/1", *options, **more)
+    return {Path(result["extra_data"]["folder"]).name: result for result in answer["results"]}
+
+
+def failures(result):
+    return "\n".join(test["output"] for test in result["tests"] if test["status"] != "passed")
+
+
+def solution_only(lab):
+    """The lines and the helpers' names that the cut takes out of the lab's files."""
+    lines, helpers = set(), set()
+    for file, starter in lab_tree.starters(lab).items():
+        whole = (paths.ROOT / file).read_text()
+        lines |= set(map(str.strip, whole.splitlines())) - set(map(str.strip, starter.splitlines()))
+        helpers |= ({item.name for item in lab_source.items(whole)}
+                    - {item.name for item in lab_source.items(starter)})
+    return lines, helpers
+
+
+def test_list_names_the_seven_in_order(pagelab):
+    labs = pagelab.json("lab", "list")["labs"]
+    assert [lab["name"] for lab in labs] == NAMES
+    assert {lab["max_score"] for lab in labs} == {100}
+    assert [line.split()[0] for line in pagelab("lab", "list").stdout.splitlines()[:7]] == NAMES
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, name):
+    lab, tree = lab_model.find(name), tmp_path / "starter"
+    assert "warning" not in pagelab("lab", "start", name, tree, "--seed", 1).stderr
+
+    results = grade(pagelab, name, [tree, paths.ROOT], "--seed", 20)
+    reference, starter = results[paths.ROOT.name], results["starter"]
+    assert reference["score"] == reference["max_score"] == 100, failures(reference)
+    assert starter["score"] == 0
+    assert starter["output"] == "Seed 20", "the starter must compile without a warning"
+    for test in starter["tests"]:
+        function, file = re.fullmatch(r"not written yet: (\w+), at (.+):\d+", test["output"]).groups()
+        assert (file, function) in [piece[:2] for piece in lab.pieces]
+
+    # No trace: not in a file, whatever its kind, and not in the history, which is these files.
+    lines, helpers = solution_only(lab)
+    telling = {line for line in lines if len(line) > 60 and line[0] not in "/*"}
+    telling |= {helper for helper in helpers if helper.count("_") > 1}
+    texts = {path: path.read_text(errors="replace") for path in tree.rglob("*")
+             if path.is_file() and ".git" not in path.parts}
+    assert lines and len(texts) > 200
+    assert [(path, line) for line in telling for path, text in texts.items() if line in text] == []
+    assert [path.name for path in (tree / "tests").iterdir()] == ["guest"]
+    git = ["git", "-C", tree]
+    assert subprocess.check_output([*git, "rev-list", "--all", "--count"]) == b"1\n"
+    assert subprocess.check_output([*git, "status", "--porcelain", "--ignored"]) == b""
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_handout_has_its_parts_and_numbers_the_steps_as_the_source_does(name):
+    lab = lab_model.find(name)
+    text = (paths.ROOT / lab.handout).read_text()
+    assert re.findall(r"^## (.*)", text, re.M) == ["Goal", "Read", "Steps", "Measure", "Hints"]
+    assert re.findall(r"^(\d)\. \*\*`(\w+)`", text, re.M) == [
+        (str(number), piece.function) for number, piece in enumerate(lab.pieces, 1)]
+
+
+def test_every_mistake_still_applies_and_each_lab_has_several(tmp_path):
+    for mistake in MISTAKES:
+        mistake.write(tmp_path)
+    for name in NAMES:
+        assert sum(mistake.lab == name for mistake in MISTAKES) >= 2
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: f"{mistake.lab}-{mistake.name}")
+def test_a_classic_mistake_loses_points_and_is_led_to(pagelab, tmp_path, mistake):
+    result = pagelab.json("lab", "grade", mistake.lab, mistake.write(tmp_path), "--seed", 30,
+                          "--check", mistake.check, "--timeout", 10)
+    assert result["score"] == 0
+    assert mistake.words in failures(result)
+    assert "\n  ./pagelab debug " in failures(result)
+
+
+@pytest.mark.parametrize("name", [
+    name if name == "cow" else pytest.param(name, marks=pytest.mark.soak) for name in NAMES])
+def test_another_solution_in_a_tree_of_format_1_has_full_marks(pagelab, tmp_path, name):
+    with tarfile.open(OLD_TREES) as archive:
+        for member in archive:
+            lab_tree.write(tmp_path / member.name, archive.extractfile(member).read().decode())
+    # As after a release that has changed every file, whether or not one has yet.
+    path = tmp_path / name / "lab.json"
+    record = json.loads(path.read_text())
+    path.write_text(json.dumps({**record, "sources": dict.fromkeys(record["items"], "another")}))
+
+    result = pagelab.json("lab", "grade", name, tmp_path / name, "--seed", 40)
+    assert record["format"] == 1
+    assert "has changed since this tree was made" in result["output"]
+    assert result["score"] == 100, failures(result)
+
+
+@pytest.mark.parametrize("name", [
+    name if name == "clock" else pytest.param(name, marks=pytest.mark.soak) for name in NAMES])
+def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):
+    lab, tree = lab_model.find(name), tmp_path / "my lab"
+    pagelab("lab", "start", name, tree, "--seed", 5)
+    for folder in ("release", "user", "host/obj"):  # only to save time
+        shutil.copytree(paths.BUILD / folder, tree / "build" / folder)
+    student = type(pagelab)()
+    student.path = tree / "pagelab"
+
+    made = subprocess.run(["make", "-s", "WERROR=1"], cwd=tree, capture_output=True, text=True,
+                          env={"PATH": os.environ["PATH"]})
+    assert (made.returncode, made.stderr) == (0, "")
+    trial = lab.checks[0].draw(5)
+    assert "not written yet: " in student(*trial.command(100), status=125).stderr
+    assert "only its answers for --seed 5" in student("lab", "grade", "--seed", 6, status=2).stderr
+    assert "student's tree" in student("lab", "start", name, tmp_path / "again", status=2).stderr
+
+    (tree / lab.files[0]).write_text("no C")
+    assert "Compile error" in student("lab", "grade", "--strict", cwd=tree, status=1).stdout
+
+    for file in lab.files:
+        shutil.copyfile(paths.ROOT / file, tree / file)
+    with open(tree / "linker.ld", "a") as file:
+        file.write("\n")
+    report = student("lab", "grade", "--strict", cwd=tree).stdout
+    assert "--seed 5" in report and "Score: 100 of 100" in report
+    assert "changes to linker.ld are not handed in" in report
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("name", ["README", *NAMES])
+def test_the_commands_in_a_handout_run(pagelab, name):
+    text = (paths.DOCS / "labs" / f"{name}.md").read_text()
+    commands = [line for block in re.findall(r"```sh\n(.*?)```", text, re.S)
+                for line in block.strip().splitlines()]
+    assert commands
+    for command in commands:
+        assert pagelab(*shlex.split(command)[1:]).stdout
