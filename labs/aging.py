@@ -72,7 +72,8 @@ LAB = Lab(
         Check("wsclock-dirty", 15, "WSClock starts the writes of old dirty pages", dirty_pages,
               "An old dirty page is not the victim: start its write, and move on."),
         Check("wsclock-young", 10, "WSClock when no page is old", last_resorts,
-              "After a round in vain: an old clean page, else any clean one, else that at the hand."),
+              "After a round in vain take an old clean page, else any clean one, else the one at "
+              "the hand."),
         Check("wsclock-slow", 15, "WSClock with a slow disk", slow_writes,
               "Start no write while max_writes are under way. Return NULL to wait for one."),
         Check("wsclock-programs", 5, "WSClock under programs that compete for 8 frames",

@@ -36,8 +36,8 @@ def files(dice: Dice) -> Trial:
     start = area(dice)
     shared, page = start + 16 * PAGE_SIZE, start + dice.between(1, 3) * PAGE_SIZE
     word = word_in(dice, shared)
-    return Probe(f"file:{start:#x}:4 r:{start:#x} r:{page:#x} w:{page:#x}:{value(dice)} r:{page:#x} "
-                 f"shared:{shared:#x}:1 {attempt(f'w:{word}:{value(dice)}')} r:{word}")
+    return Probe(f"file:{start:#x}:4 r:{start:#x} r:{page:#x} w:{page:#x}:{value(dice)} "
+                 f"r:{page:#x} shared:{shared:#x}:1 {attempt(f'w:{word}:{value(dice)}')} r:{word}")
 
 
 def growth(dice: Dice) -> Trial:

@@ -45,7 +45,8 @@ LAB = Lab(
     pieces=[
         Piece("mm/page.c", "replace_pte",
               "Write `replacement` into the mapping's PTE, and lose nothing that the MMU noted in "
-              "the old one. For its A bit, also set mapping->last_use to the space's demand.clock."),
+              "the old one. For its A bit, also set mapping->last_use to the space's "
+              "demand.clock."),
         Piece("mm/evict.c", "evict_prepare",
               "Unmap the page, tell its policy, and write it out if it is dirty. evict.h has the "
               "contract, and the handout the order.", after="debug_note_eviction(page);"),
@@ -77,9 +78,10 @@ LAB = Lab(
     hints={
         "access": "A hit on a page that is gone comes from the TLB: flush it with tlb_flush_page "
                   "(invlpg). Zeros in place of swap mean that the page was not written.",
-        "R bits": "If R stays clear, the TLB has the old entry: flush it with tlb_flush_page (invlpg).",
-        "write-back": "A page is written exactly when it is dirty. Was the dirty bit lost, or never "
-                      "cleared?",
+        "R bits": "If R stays clear, the TLB has the old entry: flush it with tlb_flush_page "
+                  "(invlpg).",
+        "write-back": "A page is written exactly when it is dirty. Was the dirty bit lost, or "
+                      "never cleared?",
         "M bits": "A page that has been written out is clean: see page_clear_dirty.",
         "write-backs in all": "Each write counts once, and a clean page is not written.",
         "slots leaked": "A page that has a slot must not be given another.",

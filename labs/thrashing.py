@@ -29,10 +29,11 @@ def first_out(result: Event, samples: Sequence[Event]) -> float:
                  if owner["suspended"]), 0)
 
 
-CPU = Figure("% of time in ring 3", lambda result, _: 100 * result["cpu_utilisation"], 12, None)
-SUSPENSIONS = Figure("suspensions", lambda result, _: result["suspensions"])
+CPU = Figure("% of time in ring 3", lambda result, _: 100 * float(result["cpu_utilisation"]),
+             below=12, above=None)
+SUSPENSIONS = Figure("suspensions", lambda result, _: int(result["suspensions"]))
 FIRST_OUT = Figure("first process out", first_out)
-LONGEST_WAIT = Figure("longest wait in ms", longest_wait, 120, 150)
+LONGEST_WAIT = Figure("longest wait in ms", longest_wait, below=120, above=150)
 
 
 def demand_at(time_ms: int) -> Figure:
@@ -41,11 +42,11 @@ def demand_at(time_ms: int) -> Figure:
         return next((owner["demand"] for sample in samples if sample["time_ms"] >= time_ms
                      for owner in sample["owners"]), 0)
 
-    return Figure(f"pff_frames after {time_ms} ms", measure, 6, 6)
+    return Figure(f"pff_frames after {time_ms} ms", measure, below=6, above=6)
 
 
 def pff(steps: str, times_ms: Sequence[int], pff_low: int) -> Trial:
-    return Measured([demand_at(time) for time in times_ms], f"probe quiet map:{AREA:#x}:100 {steps}",
+    return Measured(list(map(demand_at, times_ms)), f"probe quiet map:{AREA:#x}:100 {steps}",
                     frames=64, allocation="pff", pff_low=pff_low, pff_high=1000, tau=10,
                     sample_ms=10)
 
@@ -95,15 +96,15 @@ LAB = Lab(
     "thrashing", 7, "cure thrashing: page-fault frequency and load control",
     pieces=[
         Piece(PFF, "pff_note_fault",
-              "If this fault follows the process's last sooner than settings.pff_high allows, raise "
-              "its pff_frames to one more than the frames that it has. Note the time."),
+              "If this fault follows the process's last sooner than settings.pff_high allows, "
+              "raise its pff_frames to one more than the frames that it has. Note the time."),
         Piece(PFF, "pff_tick",
               "If the process has gone without a fault for as long as settings.pff_low allows, "
               "lower its pff_frames to its working set."),
         Piece("mm/remedy/load_control.c", "load_control_tick",
               "While demand exceeds the pool, suspend the newest process, but never the last. Then "
-              "make room for one that has waited a turn, at the cost of those that have had theirs. "
-              "Keep `load` up to date: the code below reads it.",
+              "make room for one that has waited a turn, at the cost of those that have had "
+              "theirs. Keep `load` up to date: the code below reads it.",
               after="if (settings.load_control) {"),
     ],
     checks=[
@@ -123,7 +124,8 @@ LAB = Lab(
         Check("too-big", 10, "a process larger than memory runs alone", too_big,
               "Suspending the only process that runs helps nobody."),
         Check("turns", 15, "processes take turns", turns,
-              "The newest goes out first. After turn_ms the oldest makes room, or the other starves."),
+              "The newest goes out first. After turn_ms the oldest must make room, or the other "
+              "starves."),
     ],
     hints={"endless loop": "`load` is a snapshot: call measure_load again after each suspend."},
     given=["suspend", "has_had_a_turn"],

@@ -76,8 +76,8 @@ LAB = Lab(
     ],
     checks=[
         Check("find", 20, "a program touches pages under two tables", quiet,
-              "An entry holds a physical address and flag bits: see pte_address and phys_to_kernel. "
-              "A new table must be cleared."),
+              "An entry holds a physical address and flag bits: see pte_address and "
+              "phys_to_kernel. A new table must be cleared."),
         Check("tables", 15, "a table is made when it is needed, and only then", tables,
               "pagetable_find makes nothing, and returns NULL where there is no table."),
         Check("recycled", 10, "a new table in a used frame is empty", recycled,

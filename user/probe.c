@@ -81,7 +81,7 @@ static void map_file(const struct step *step)
     bool ok = ftruncate(fd, (off_t)size_of(step)) == 0;
 
     for (uint32_t page = 1; ok && page <= step->number; page++)
-        ok = lseek(fd, (off_t)((page - 1) * PAGE_SIZE), SEEK_SET) >= 0 &&
+        ok = lseek(fd, (off_t)(page - 1) * (off_t)PAGE_SIZE, SEEK_SET) >= 0 &&
              write(fd, &page, sizeof page) > 0;
     if (succeeded(ok))
         map_with(step, MAP_PRIVATE, fd);

@@ -104,7 +104,7 @@ def _shard(text: str, folders: Sequence[str]) -> list[str]:
     """Every Nth folder in order of name, so that machines agree however each lists them."""
     match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)
     if not match or not 1 <= int(match[1]) <= int(match[2]):
-        raise UsageError(f"cannot read --shard {text!r}: expected I/N with I from 1 to N, as in 2/4")
+        raise UsageError(f"cannot read --shard {text!r}: expected I/N, with I from 1 to N")
     return sorted(folders)[int(match[1]) - 1::int(match[2])]
 
 
@@ -153,18 +153,20 @@ def _present(args: argparse.Namespace, lab: Lab, reports: Sequence[Report], seed
 
 def _grade(args: argparse.Namespace, words: Sequence[str]) -> int:
     own = lab_tree.record(paths.ROOT)
-    if len(words) < 2 and not own:
-        raise UsageError("name a lab and a student's folder, as in `pagelab lab grade clock ~/clock`")
+    if (len(words) < 2 and not own) or not all(words):
+        raise UsageError("name a lab and a student's folder, as in `pagelab lab grade clock ada`")
     lab = _with_checks(lab_model.find(words[0] if words else own["lab"]), args.check)
-    folders = list(dict.fromkeys(map(os.path.normpath, words[1:] or [os.path.relpath(paths.ROOT)])))
+    named = words[1:] or [os.path.relpath(paths.ROOT)]
+    folders = list(dict.fromkeys(os.path.normpath(folder) for folder in named))
     is_class = len(words) > 2 or args.shard is not None
     if args.shard is not None:
         folders = _shard(args.shard, folders)
     seed, practice = _choose_seed(args, bool(own))
     jobs = catalog.parse_number("--jobs", args.jobs or str(_cores()), 1, MOST_JOBS)
     seconds = catalog.parse_number("--timeout", args.timeout or str(CHECK_SECONDS), 1, 86400)
-    for path in filter(None, (args.junit, args.csv)):
-        options.require_writable(path)
+    for path in (args.junit, args.csv):
+        if path:
+            options.require_writable(path)
 
     reports = lab_grade.grade(lab, folders, seed, practice, jobs, seconds)
     _present(args, lab, reports, seed, is_class)

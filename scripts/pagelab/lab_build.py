@@ -24,10 +24,11 @@ OUTPUT = "build/release"
 STUDENT_SECONDS = 60
 REFERENCE_SECONDS = 600
 POLL_SECONDS = 0.02
-LOG_BYTES = 4000
+LOG_READ, LOG_SHOWN = 1 << 20, 4000  # characters
+ERROR_LINE = re.compile(r"^.*(?:error:|undefined ).*$", re.M)
 # A file can make a compiler read or write without end. The limits are 2 GiB of memory, where the
 # system can set one, and files of 64 MiB.
-MAKE = 'ulimit -v 2097152 2>/dev/null; ulimit -f 131072; exec make -s "$@" >make.log 2>&1'
+MAKE = 'ulimit -v 2097152 2>/dev/null; ulimit -f 131072; exec make -sk "$@" >make.log 2>&1'
 
 
 class Built(NamedTuple):
@@ -48,8 +49,11 @@ def _make(tree: Path, words: Sequence[str], seconds: float,
     finally:
         child.stop()
     with open(tree / "make.log", errors="replace") as log:
-        said = re.sub(r"(?m)^make.*\*\*\*.*\n", "", log.read(LOG_BYTES)).replace(f"{tree}/", "")
-    return child.process.returncode == 0, said.strip()
+        said = log.read(LOG_READ).replace(f"{tree}/", "")
+    said = re.sub(r"(?m)^make.*(\*\*\* \[|not remade).*\n", "", said)
+    if len(said) > LOG_SHOWN:  # warnings must not crowd the errors out
+        said = "\n".join(ERROR_LINE.findall(said)) or said
+    return child.process.returncode == 0, said[:LOG_SHOWN].strip()
 
 
 class Workshop:

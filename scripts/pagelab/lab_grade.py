@@ -56,8 +56,9 @@ class Crew:
         for answer in self.pool.map(work, tasks):
             answers.append(answer)
             if shown:
-                progress = f"{activity}: {len(answers)} of {len(tasks)}"
-                os.write(terminal.STDERR, f"\r{progress * (len(answers) < len(tasks)):40}\r".encode())
+                left = len(tasks) - len(answers)
+                progress = f"{activity}: {left} to go" if left else ""
+                os.write(terminal.STDERR, f"\r{progress:40}\r".encode())
         return answers
 
 

@@ -63,7 +63,7 @@ def _panic(text: str) -> tuple[str, str]:
 
 def _watch(boot: Boot, events: list[Event], seconds: float,
            cancelled: threading.Event) -> tuple[str, str]:
-    """Gathers events until the machine stops or must be stopped. Gives the verdict and its cause."""
+    """Gathers events until the machine stops, or must be stopped. Gives a verdict and a cause."""
     deadline = time.monotonic() + seconds
     try:
         while not boot.finished:

@@ -43,7 +43,7 @@ class Lab(NamedTuple):
     pieces: Sequence[Piece]
     checks: Sequence[Check]
     hints: Mapping[str, str] = {}  # by the name of a value that differs, or by verdict
-    given: Sequence[str] = ()  # helpers that only the solution uses, and files much like it, to keep
+    given: Sequence[str] = ()  # kept, though only the solution uses it or it looks like it
     withheld: Sequence[str] = ()  # files that would give the solution away
 
     @property
@@ -61,7 +61,7 @@ class Lab(NamedTuple):
 
 @cache
 def labs() -> dict[str, Lab]:
-    found = [runpy.run_path(str(path))["LAB"] for path in paths.LABS.glob("*.py")]
+    found: list[Lab] = [runpy.run_path(str(path))["LAB"] for path in paths.LABS.glob("*.py")]
     return {lab.name: lab for lab in sorted(found, key=lambda lab: lab.rank)}
 
 

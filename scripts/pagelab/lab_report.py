@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
 
 from pagelab import terminal
+from pagelab.lab_build import ERROR_LINE
 from pagelab.lab_grade import Report
 from pagelab.lab_judge import NOT_WRITTEN, PASSED, WRONG, Mark
 from pagelab.lab_model import Lab
@@ -111,7 +112,7 @@ def as_csv(lab: Lab, reports: Sequence[Report], seed: int) -> str:
                      *(check.name for check in lab.checks), "problems"])
     for report in reports:
         problems = [*dict.fromkeys(mark.verdict for mark in report.marks if mark.verdict != PASSED),
-                    *[line for line in report.problem.splitlines() if "In function" not in line][:1]]
+                    *(ERROR_LINE.findall(report.problem) or report.problem.splitlines())[:1]]
         writer.writerow([_cell(report.folder), lab.name, seed, report.score, report.max_score,
                          *(mark.score for mark in report.marks), _cell("; ".join(problems))])
     return out.getvalue()

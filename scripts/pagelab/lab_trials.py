@@ -165,7 +165,8 @@ class Probe(Trial):
                 *lines, text = (text + event["data"].decode(errors="replace")).split("\n")
                 for step, _, outcome in (line.partition(" -> ") for line in lines):
                     count += 1
-                    yield moment(f"line {count} of probe's output", {"step": step, "result": outcome})
+                    yield moment(f"line {count} of probe's output",
+                                 {"step": step, "result": outcome})
                     faults = []
 
     def command(self, moment: int) -> list[str]:

@@ -125,8 +125,8 @@ MISTAKES = [
           "ok && (!mapping->page->frame || share_page(mapping, child))", "swapped", "not present"),
     Patch("cow", "not-copied", FAULT, "    page_copy(frame->memory, original->frame->memory);\n",
           "", "file", "bytes of the original"),
-    Patch("cow", "shared-is-copied", FAULT, "!region->shared && (page->file || page->mappings->next)",
-          "(void)region, page->file || page->mappings->next", "shared", "never needs a copy"),
+    Patch("cow", "shared-is-copied", FAULT, "!region->shared && (page->file", "(page->file",
+          "shared", "never needs a copy"),
     Patch("cow", "pin-not-dropped", FAULT, "    pool_unpin(copy);\n", "", "child",
           "not decremented"),
 

@@ -63,7 +63,8 @@ def test_a_class_gets_each_verdict_in_every_format(pagelab, tmp_path):
 
 
 def test_a_difference_is_shown_with_a_command_that_stops_there(pagelab, tmp_path):
-    report = pagelab("lab", "grade", "clock", CLASS["=1+1"].write(tmp_path), "--check", "fifo").stdout
+    CLASS["=1+1"].write(tmp_path)
+    report = pagelab("lab", "grade", "clock", tmp_path, "--check", "fifo").stdout
     lines = [" ".join(line.split()) for line in report.splitlines()]
     assert "First difference at reference 4 of 50, a read of page 2:" in lines
     assert "victim 7 1 <--" in lines
@@ -206,7 +207,8 @@ def test_items_add_up_to_the_file():
 def test_a_cut_takes_the_helpers_that_only_the_solution_used():
     starter = lab_source.cut(TOY, "a.c", SOURCE)
     assert [word for word in ("SECRET", "inner", "outer", "How it") if word in starter] == []
-    assert "static int shared" in starter and "Do it.\n     */\n    NOT_WRITTEN_YET();\n}" in starter
+    assert "static int shared" in starter
+    assert "Do it.\n     */\n    NOT_WRITTEN_YET();\n}" in starter
     assert "static int inner" in lab_source.cut(TOY._replace(given=["outer"]), "a.c", SOURCE)
 
 

@@ -28,15 +28,14 @@ def failures(result):
     return "\n".join(test["output"] for test in result["tests"] if test["status"] != "passed")
 
 
-def solution_only(lab):
-    """The lines and the helpers' names that the cut takes out of the lab's files."""
-    lines, helpers = set(), set()
+def solutions(lab):
+    """For each function or helper that the cut changes: the longer lines that it loses."""
     for file, starter in lab_tree.starters(lab).items():
-        whole = (paths.ROOT / file).read_text()
-        lines |= set(map(str.strip, whole.splitlines())) - set(map(str.strip, starter.splitlines()))
-        helpers |= ({item.name for item in lab_source.items(whole)}
-                    - {item.name for item in lab_source.items(starter)})
-    return lines, helpers
+        for item in lab_source.items((paths.ROOT / file).read_text()):
+            lines = {line.strip() for line in item.text.splitlines()}
+            lost = {line for line in lines if len(line) > 25 and line not in starter}
+            if len(lost) > 2:
+                yield item.name, lost
 
 
 def test_list_names_the_seven_in_order(pagelab):
@@ -57,17 +56,16 @@ def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, na
     assert starter["score"] == 0
     assert starter["output"] == "Seed 20", "the starter must compile without a warning"
     for test in starter["tests"]:
-        function, file = re.fullmatch(r"not written yet: (\w+), at (.+):\d+", test["output"]).groups()
-        assert (file, function) in [piece[:2] for piece in lab.pieces]
+        named = re.fullmatch(r"not written yet: (\w+), at (.+):\d+", test["output"])
+        assert (named[2], named[1]) in [piece[:2] for piece in lab.pieces]
 
-    # No trace: not in a file, whatever its kind, and not in the history, which is these files.
-    lines, helpers = solution_only(lab)
-    telling = {line for line in lines if len(line) > 60 and line[0] not in "/*"}
-    telling |= {helper for helper in helpers if helper.count("_") > 1}
+    # No trace: files of any kind may share an idiom with a function, but not most of its lines.
     texts = {path: path.read_text(errors="replace") for path in tree.rglob("*")
              if path.is_file() and ".git" not in path.parts}
-    assert lines and len(texts) > 200
-    assert [(path, line) for line in telling for path, text in texts.items() if line in text] == []
+    secrets = list(solutions(lab))
+    assert secrets and len(texts) > 200
+    assert [(path, function) for function, lines in secrets for path, text in texts.items()
+            if sum(line in text for line in lines) > len(lines) / 2] == []
     assert [path.name for path in (tree / "tests").iterdir()] == ["guest"]
     git = ["git", "-C", tree]
     assert subprocess.check_output([*git, "rev-list", "--all", "--count"]) == b"1\n"
