@@ -7,7 +7,7 @@ import re
 import shlex
 from collections.abc import Iterable, Iterator
 
-from pagelab import VERSION, catalog, main
+from pagelab import VERSION, catalog, lab_model, main
 from pagelab.experiment import bundled_names
 
 MAN_HEAD = r""".TH PAGELAB 1 "" "pagelab {version}"
@@ -84,19 +84,14 @@ complete -o default -F _pagelab pagelab
 """
 
 
-def subcommands(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
-    return {name: child for action in parser._actions
-            if isinstance(action, argparse._SubParsersAction)
-            for name, child in action.choices.items()}
-
-
 def parsers() -> dict[str, argparse.ArgumentParser]:
-    """Every command by its words, such as "lab" and then "lab grade"."""
-    found: dict[str, argparse.ArgumentParser] = {}
-    for command in main.COMMANDS:
-        found[command] = parser = main.parser_of(command)
-        found.update({f"{command} {name}": child for name, child in subcommands(parser).items()})
-    return found
+    return {command: main.parser_of(command) for command in main.COMMANDS}
+
+
+def verbs(parser: argparse.ArgumentParser) -> list[str]:
+    """The words to be typed as they stand in its usage lines, such as "grade" for lab."""
+    words = re.findall(r"(?<![\w.-])[a-z]+\b", parser.usage or "")
+    return [word for word in dict.fromkeys(words) if word not in parser.prog.split()]
 
 
 def arguments(parser: argparse.ArgumentParser) -> list[argparse.Action]:
@@ -123,14 +118,9 @@ def command_section(name: str, parser: argparse.ArgumentParser) -> Iterator[str]
     if parser.description:
         yield from (".PP", roff(parser.description[0].upper() + parser.description[1:]
                                 + "." * (not parser.description.endswith("."))))
-    for action in arguments(parser):
-        if isinstance(action, argparse._SubParsersAction):
-            described = list(action._get_subactions())
-        else:
-            described = [] if action.dest == "help" else [action]
-        yield from definitions((formatter._format_action_invocation(one),
-                                formatter._expand_help(one) if one.help else "")
-                               for one in described)
+    yield from definitions((formatter._format_action_invocation(action),
+                            formatter._expand_help(action) if action.help else "")
+                           for action in arguments(parser) if action.dest != "help")
     if parser.epilog:
         yield from (".PP", roff(parser.epilog))
 
@@ -158,17 +148,32 @@ def candidates(action: argparse.Action) -> list[str]:
     return list(map(str, action.choices)) if action.choices else known.get(action.dest, [])
 
 
+def places() -> Iterator[tuple[str, argparse.ArgumentParser, list[str]]]:
+    """The words so far, whose options apply after them, and what else may come next."""
+    def positional(parser: argparse.ArgumentParser) -> list[str]:
+        return [word for action in arguments(parser) if not action.option_strings
+                for word in candidates(action)]
+
+    known = parsers()
+    for name, parser in known.items():
+        yield f" {name}", parser, verbs(parser) + positional(parser)
+        for verb in verbs(parser):
+            if verb in known:  # as in "debug replay"
+                yield f" {name} {verb}", known[verb], positional(known[verb])
+            else:
+                yield f" {name} {verb}", parser, list(lab_model.labs()) if name == "lab" else []
+
+
 def completion() -> str:
     def quoted(words: Iterable[str]) -> str:
         return shlex.quote(" ".join(words))
 
-    commands = {f" {name}": parser for name, parser in parsers().items()}
     offers = [f"    '') options='--help --version' words={quoted(main.COMMANDS)} ;;"]
     values: dict[str, list[str]] = {}  # the words to offer, and after what
-    for name, parser in commands.items():
+    commands = []
+    for name, parser, words in places():
+        commands.append(name)
         options = [option for action in arguments(parser) for option in action.option_strings]
-        words = [word for action in arguments(parser) if not action.option_strings
-                 for word in candidates(action)]
         offers.append(f"    '{name}') options={quoted(options)} words={quoted(words)} ;;")
         for action in arguments(parser):
             if action.option_strings and action.nargs != 0:
@@ -180,5 +185,5 @@ def completion() -> str:
     return COMPLETION.format(
         version=VERSION, commands=" | ".join(map(shlex.quote, commands)),
         arguments="\n".join(offers),
-        values="\n".join(f"    {' | '.join(places)}) words={words} ;;"
-                         for words, places in values.items()))
+        values="\n".join(f"    {' | '.join(patterns)}) words={words} ;;"
+                         for words, patterns in values.items()))

@@ -27,7 +27,7 @@ from pagelab.errors import PagelabError, UsageError
 SOURCES = (
     *paths.SOURCES, "pagelab", "LICENSE", "setup.cfg", "docs", "iso", "labs", "scripts", "tests",
     ".ci", ".clang-format", ".clang-tidy", ".devcontainer", ".gitattributes", ".gitignore",
-    *(page.name for page in paths.ROOT.glob("*.md")),
+    ".vscode", *(page.name for page in paths.ROOT.glob("*.md")),
 )
 OUTPUTS = (
     paths.kernel("release"), paths.kernel("debug"), paths.DESCRIPTION,

@@ -96,7 +96,7 @@ def test_the_man_page_has_every_command_and_option(top):
                          env={**os.environ, "MANWIDTH": "100", "LC_ALL": "C.UTF-8"})
     assert run.stderr == b""
     sections = dict(re.findall(r"^   (\w[\w ]*)\n((?:(?: {7}.*)?\n)*)", run.stdout.decode(), re.M))
-    assert set(main.COMMANDS) < set(sections)
+    assert set(main.COMMANDS) <= set(sections)
     for name, parser in manual.parsers().items():
         for option in set(parser._option_string_actions) - {"-h", "--help"}:
             assert re.search(rf"^ {{7}}(.*, )?{option}\b", sections[name], re.M), (name, option)
@@ -116,7 +116,10 @@ def test_the_man_page_has_every_command_and_option(top):
     ("replay -f ''", []),
     ("run --record so", []),
     ("lab gr", ["grade"]),
+    ("lab start cl", ["clock"]),
     ("lab grade --jun", ["--junit"]),
+    ("debug --fault 3 r", ["replay", "run"]),
+    ("debug replay --policy ag", ["aging"]),
 ])
 def test_completion(top, line, offers):
     script = (f'. "$0"; COMP_WORDS=(pagelab {line}); COMP_CWORD={len(shlex.split(line))}; '
