@@ -200,7 +200,7 @@ static void continue_sequence(char character)
     if (sequence.state == AFTER_ESCAPE) {
         sequence.state = character == '[' ? IN_SEQUENCE : IN_TEXT;
     } else if (character >= '0' && character <= '9') {
-        *argument = (uint16_t)MIN(*argument * 10 + character - '0', UINT16_MAX);
+        *argument = (uint16_t)MIN(*argument * 10u + (unsigned)(character - '0'), 9999u);
     } else if (character == ';' && sequence.last < MAX_ARGUMENTS - 1) {
         sequence.last++;
     } else if (character >= '@') {

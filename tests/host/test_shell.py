@@ -318,6 +318,7 @@ def test_it_answers_during_a_fork_bomb(shell):
     shell.expect("table full")
     assert len(shell.processes()) == 128
     assert "too many processes" in shell.run("loop")
+    assert shell.run("set policy fifo frames 12") == ""
     shell.enter("top")
     shell.expect("and 115 more")
     shell.type("q")

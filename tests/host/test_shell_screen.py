@@ -2,7 +2,10 @@
 
 import monitor
 import pytest
+from console import Console
 from shells import Shell
+
+from pagelab import paths
 
 BLACK = (0, 0, 0)
 
@@ -67,3 +70,25 @@ def test_top_gives_each_owner_its_colour(machine):
     assert len({BLACK, *keys.values()}) == 3
     assert len(cells) > 40 and set(cells) == set(keys.items())
     assert "■" in lines[2] or " 0 of 8192 slots" in lines[2]
+
+
+def test_display_opens_a_window_whose_keyboard_outlasts_the_input(fake_qemu, tmp_path):
+    """No test can count on a desktop, so this QEMU is asked for a window and opens none."""
+    environment = fake_qemu(
+        'if [ "$2" = help ]; then echo gtk; exit; fi\n'
+        'for word; do shift; [ "$word" = gtk ] && word=none && asked=1; set -- "$@" "$word"; done\n'
+        f'[ "$asked" ] && exec "$real" "$@" {monitor.qemu_arguments(tmp_path)}')
+    command = ["sh", "-c", 'exec "$0" shell --display --timeout 200 </dev/null',
+               paths.ROOT / "pagelab"]
+    with Console(command, DISPLAY="none", **environment) as console:
+        console.expect("pagelab> ")
+        with monitor.Monitor(tmp_path) as screen:
+            screen.type("sleep 0.3\nps\n")
+            screen.wait_for("RESIDENT")
+            screen.press("ctrl-d")
+            assert console.finish() == 0
+
+
+def test_display_without_a_desktop_says_what_to_do(pagelab):
+    run = pagelab("shell", "--display", status=2, env={"DISPLAY": "", "WAYLAND_DISPLAY": ""})
+    assert "without --display, the shell runs in this terminal" in run.stderr
