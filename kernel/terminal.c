@@ -33,19 +33,24 @@ static void echo(const char *text)
     console_write_screen(text, strlen(text));
 }
 
+static bool is_interrupt(char key)
+{
+    return key == CTRL('C') || key == CTRL('Z');
+}
+
 /* Returns false if the foreground is empty. What was typed for those processes goes with them. */
-static bool signal_foreground(int signal)
+static bool interrupt_foreground(char key)
 {
     bool any = false;
 
     for_each_process(process) {
         if (process->foreground && !process->zombie) {
-            process_signal(process, signal);
+            process_signal(process, key == CTRL('C') ? SIGINT : SIGTSTP);
             any = true;
         }
     }
     if (any) {
-        echo(signal == SIGINT ? "^C\n" : "^Z\n");
+        echo(key == CTRL('C') ? "^C\n" : "^Z\n");
         line = (struct line){0};
     }
     return any;
@@ -57,8 +62,7 @@ static void receive(char key)
     bool second_half = previous == '\r' && key == '\n';
 
     previous = key;
-    if ((key == CTRL('C') && signal_foreground(SIGINT)) ||
-        (key == CTRL('Z') && signal_foreground(SIGTSTP))) {
+    if (is_interrupt(key) && interrupt_foreground(key)) {
         taken = arrived;
     } else if (!second_half && arrived - taken < QUEUE_SIZE) {
         keys[arrived++ % QUEUE_SIZE] = key == '\r' ? '\n' : key;
@@ -89,14 +93,15 @@ static int take_key(void)
     return taken == arrived ? -1 : (uint8_t)keys[taken++ % QUEUE_SIZE];
 }
 
-/* Takes a Ctrl-C that came while the foreground was empty, and all before it. Else gives -1. */
+/* Takes an interrupt key from while the foreground was empty, and all before it. Else gives -1. */
 static int take_interrupt(void)
 {
     receive_from_serial();
     for (uint32_t next = taken; next != arrived;) {
-        if (keys[next++ % QUEUE_SIZE] == CTRL('C')) {
+        char key = keys[next++ % QUEUE_SIZE];
+        if (is_interrupt(key)) {
             taken = next;
-            return CTRL('C');
+            return key;
         }
     }
     return -1;
@@ -210,8 +215,10 @@ int terminal_adopt(int pid, uint32_t spawn_flags)
         return pid;
     if (spawn_flags & SPAWN_SILENT)
         descriptor_close(&process_find(pid)->descriptors, STANDARD_OUTPUT);
-    /* A Ctrl-C typed hard on the heels of the command was meant for it. */
-    if ((spawn_flags & SPAWN_FOREGROUND) && attached && take_interrupt() >= 0)
-        signal_foreground(SIGINT);
+
+    /* A Ctrl-C or Ctrl-Z typed hard on the heels of the command was meant for it. */
+    int key = (spawn_flags & SPAWN_FOREGROUND) && attached ? take_interrupt() : -1;
+    if (key >= 0)
+        interrupt_foreground((char)key);
     return pid;
 }

@@ -8,7 +8,7 @@
 #include "lib/settings.h"
 
 enum {
-    SYS_WAIT_KEY = 1010, /* (milliseconds, only Ctrl-C?): a byte, with no echo; or EAGAIN */
+    SYS_WAIT_KEY = 1010, /* (milliseconds, only Ctrl-C or -Z?): a byte, unechoed; or EAGAIN */
     SYS_FOREGROUND,      /* (pid or 0): gives it and its descendants the terminal, on a new line */
 
     SYS_INSPECT_SYSTEM,  /* (struct system_info *) */

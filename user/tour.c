@@ -55,6 +55,8 @@ static void wait_for_all(const char *program)
             kill(pid, SIGINT);
         interrupted |= WTERMSIG(status) == SIGINT;
         failed |= status != 0;
+        if (interrupted)
+            kill(-1, SIGINT); /* those that were started after the key */
     }
     if (interrupted)
         finish();

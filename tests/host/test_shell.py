@@ -151,9 +151,10 @@ def test_control_keys_reach_the_whole_foreground_and_nothing_else(shell):
     assert states() == [] and bystander in shell.processes()
 
 
-def test_ctrl_c_straight_after_the_command_still_ends_it(shell):
-    shell.type(f"{FOR_EVER}\r\x03")
-    shell.expect("ended by signal 2")
+@pytest.mark.parametrize("key, effect", [("\x03", "ended by signal 2"), ("\x1a", "stopped")])
+def test_a_control_key_straight_after_the_command_still_reaches_it(shell, key, effect):
+    shell.type(f"{FOR_EVER}\r{key}")
+    shell.expect(effect)
     shell.answer()
 
 

@@ -13,7 +13,7 @@ SEEDS = [1, *(pytest.param(seed, marks=pytest.mark.soak) for seed in range(2, 12
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_bytes_may_be_typed(pagelab, seed):
     choose = random.Random(seed)
-    pieces = [bytes([byte]) for byte in range(256) if byte not in b"\x03\x04"]
+    pieces = [bytes([byte]) for byte in range(256) if byte not in b"\x03\x04\x1a"]
     pieces += [b"\x1b[A", b"\x1b[D", b"\x1b[3~", b"\x1b[", b"\n", b"\t", b" ", b"'", b"\x7f",
                b"set ", b"pmap 2", b"translate 2 ", b"frames ", "é█".encode(), b"y" * 90] * 8
     keys = b"".join(choose.choices(pieces, k=1200)) + b"\n" + LAST_WORDS.encode()

@@ -44,16 +44,16 @@ def test_the_commands_that_it_suggests_run(tour, pagelab):
 def test_on_a_terminal_ctrl_c_skips_to_the_shell_with_the_users_settings():
     shell = Shell("--tour", "--frames", 20)
     try:
-        shell.expect("4. Thrashing")
+        shell.expect("1. One reference")
         shell.type("\x03")
         assert "load control" not in shell.answer()
-        assert (shell.setting("frames"), shell.setting("latency")) == ("20", "0")
+        assert (shell.setting("frames"), shell.setting("policy")) == ("20", "clock")
 
         shell.enter("tour")
-        shell.expect("4. Thrashing")
+        shell.expect("1. One reference")
         shell.type("\x1a")
         assert "load control" not in shell.answer()
-        assert (shell.setting("frames"), shell.setting("latency")) == ("20", "0")
+        assert (shell.setting("frames"), shell.setting("policy")) == ("20", "clock")
         assert len(shell.processes()) == 1
         shell.leave()
     finally:

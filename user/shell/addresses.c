@@ -37,6 +37,7 @@ static void print_region(int pid, const struct region_info *region)
 {
     uint32_t pages = (region->end - region->start) / PAGE_SIZE;
     char picture[PAGES_DRAWN + 1] = "";
+    bool name_alone = region->kind == REGION_ANONYMOUS && *region->name; /* as "huge pages" */
 
     for (uint32_t page = 0; page < MIN(pages, PAGES_DRAWN); page++)
         picture[page] = page_symbol(pid, region->start + page * PAGE_SIZE);
@@ -44,8 +45,8 @@ static void print_region(int pid, const struct region_info *region)
            region->protection & PROT_READ ? 'r' : '-', region->protection & PROT_WRITE ? 'w' : '-',
            region->protection & PROT_EXEC ? 'x' : '-', region->shared ? 's' : 'p',
            region->locked ? 'l' : ' ', pages, region->pages.resident, region->pages.swapped,
-           PAGES_DRAWN, picture, region_kind_name(region->kind), *region->name ? " of " : "",
-           region->name);
+           PAGES_DRAWN, picture, name_alone ? "" : region_kind_name(region->kind),
+           *region->name && !name_alone ? " of " : "", region->name);
 }
 
 void command_pmap(char **words)

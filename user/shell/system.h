@@ -16,7 +16,7 @@
 /* A byte, or -1 when the time is up. */
 int wait_for_key(uint32_t milliseconds);
 
-/* Lets the time pass, and leaves other keys unread. Returns false if Ctrl-C cut it short. */
+/* Lets the time pass, and leaves other keys unread. False if Ctrl-C or Ctrl-Z cut it short. */
 bool pause_for(uint32_t milliseconds);
 
 void give_terminal_to(int pid); /* 0 takes it back */
