@@ -71,8 +71,7 @@ static enum fault_result huge_fault(struct fault *fault)
 
 static void huge_hide(struct space *space, struct region *region)
 {
-    for_each_huge_page(address, region->start, region->end)
-    {
+    for_each_huge_page(address, region->start, region->end) {
         *pde_for(space, address) &= ~(PTE_USER | PTE_WRITABLE);
         tlb_flush_page(address); /* the rights just taken away */
     }
@@ -82,7 +81,8 @@ static void huge_discard(struct space *space, struct region *region, vaddr_t sta
 {
     if (region->shared)
         return;
-    for_each_huge_page(address, start, end) frame_behind(*pde_for(space, address))->filled = false;
+    for_each_huge_page(address, start, end)
+        frame_behind(*pde_for(space, address))->filled = false;
     huge_hide(space, region);
 }
 
@@ -93,8 +93,7 @@ static bool huge_resident(struct space *space, struct region *region UNUSED, vad
 
 static void huge_remove(struct space *space, struct region *region)
 {
-    for_each_huge_page(address, region->start, region->end)
-    {
+    for_each_huge_page(address, region->start, region->end) {
         pde_t pde = *pde_for(space, address);
         if (!pde)
             continue; /* mmap or fork ran out of memory before it got here */
@@ -109,8 +108,7 @@ static void huge_remove(struct space *space, struct region *region)
 /* A private page is copied now: copying on write would need its 4 MiB when nothing may fail. */
 static bool huge_fork(struct space *parent, struct space *child, struct region *copy)
 {
-    for_each_huge_page(address, copy->start, copy->end)
-    {
+    for_each_huge_page(address, copy->start, copy->end) {
         pde_t original = *pde_for(parent, address);
         if (copy->shared) {
             attach(child, address, memory_behind(original));
@@ -155,8 +153,7 @@ int huge_add(struct space *space, const struct region *model)
         return error;
 
     /* No other region touches these PDEs, so map_add has freed any table that they led to. */
-    for_each_huge_page(address, region.start, region.end)
-    {
+    for_each_huge_page(address, region.start, region.end) {
         if (!attach_new_frame(space, address)) {
             map_remove(space, region.start, region.end);
             return -ENOMEM;
