@@ -117,10 +117,23 @@ OUT_OF_LINE static void handle_kernel_trap(struct trap_frame *frame)
              frame->vector, frame->error);
 }
 
+/*
+ * QEMU 7.2 lets an IRET in ring 3 enter virtual-8086 mode, which a real CPU does not. There CS says
+ * nothing about privilege, so whatever the trap was, it becomes one that kills the program.
+ */
+OUT_OF_LINE static void forbid_virtual_8086(struct trap_frame *frame)
+{
+    trap_handle_interrupt(frame);
+    frame->vector = VECTOR_PROTECTION;
+    frame->cs = USER_CODE;
+}
+
 void trap_dispatch(struct trap_frame *frame)
 {
     if (frame->vector == VECTOR_PAGE_FAULT)
         trap_page_faults++;
+    if (frame->eflags & EFLAGS_VIRTUAL_8086)
+        forbid_virtual_8086(frame);
     if (trap_from_user(frame))
         handle_user_trap(frame);
     else

@@ -4,8 +4,9 @@
 #include "boot/layout.h"
 
 /* SDM 2.3 */
-#define EFLAGS_TRAP       (1u << 8) /* raise a debug trap after each instruction */
-#define EFLAGS_INTERRUPTS (1u << 9)
+#define EFLAGS_TRAP         (1u << 8) /* raise a debug trap after each instruction */
+#define EFLAGS_INTERRUPTS   (1u << 9)
+#define EFLAGS_VIRTUAL_8086 (1u << 17)
 
 /* SDM 2.5 */
 #define CR0_MONITOR_FPU   (1u << 1)

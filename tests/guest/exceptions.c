@@ -153,3 +153,14 @@ NAMED_TEST(fast_system_calls_are_not_a_way_in)
     CHECK_RANGE(-outcome_of(CHILD(__asm__ volatile("sysenter"))), SIGILL, SIGSEGV);
     CHECK_INSTRUCTION(SIGILL, "syscall");
 }
+
+/* A real CPU ignores the flag, and faults on the code segment instead. */
+TEST(iret_is_no_way_into_virtual_8086_mode)
+{
+    const uint32_t flags = 1u << 17 | 3u << 12; /* VM, and leave to turn interrupts off */
+
+    for (uint32_t segment = 0x1000; segment < 0x1004; segment++)
+        CHECK_KILLS(SIGSEGV, __asm__ volatile("push %0; push %1; push $0; iret"
+                                              :
+                                              : "r"(flags), "r"(segment)));
+}

@@ -79,6 +79,14 @@ def test_many_combinations(first):
 
 
 @pytest.mark.soak
+def test_random_calls_under_many_combinations():
+    programs = guests.experiment("random_calls system_calls instructions").programs
+    guests.run_passing([
+        combination(seed, 0, [*untracked_policies(), "lru"])._replace(programs=programs).changed(
+            frames=20 + seed, swap=2, swap_reserve="off", skip_idle="on") for seed in range(40)])
+
+
+@pytest.mark.soak
 @pytest.mark.parametrize("part", range(SOAK_PARTS))
 def test_ten_million_faults(part):
     faults, seeds = 0, itertools.count(part * 1_000_000)

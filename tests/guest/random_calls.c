@@ -1,0 +1,139 @@
+/*
+ * Children make system calls at random, and run random bytes. What becomes of them does not matter.
+ * The kernel must not panic, hang or leak, and their parent's data must stay as it was.
+ */
+#include "lib/random.h"
+#include "tests/guest/common/pages.h"
+
+#define ARENA       0x40000000u
+#define ARENA_PAGES 24
+#define CHILDREN    25
+#define CALLS       150
+#define PATIENCE_US 30000
+
+static struct random dice;
+
+static uint32_t one_of(const uint32_t *choices, size_t count)
+{
+    return choices[random_below(&dice, count)];
+}
+
+#define ONE_OF(...)                                                                                \
+    one_of((const uint32_t[]){__VA_ARGS__}, sizeof(uint32_t[]){__VA_ARGS__} / sizeof(uint32_t))
+
+/* Each kind of argument is usually one that could be right, so that calls get past their checks. */
+static uint32_t usually(uint32_t value)
+{
+    if (random_below(&dice, 12))
+        return value;
+    return ONE_OF(0, 1, value + 1, value - 1, INT32_MAX, 1u << 31, UINT32_MAX, -PAGE_SIZE,
+                  KERNEL_START, KERNEL_START - PAGE_SIZE, HUGE_PAGE_SIZE, random_next(&dice));
+}
+
+static uint32_t address(void)
+{
+    return usually(ARENA + PAGES(random_below(&dice, ARENA_PAGES)));
+}
+
+static uint32_t size(void)
+{
+    return usually(ONE_OF(100, PAGES(1), PAGES(2), PAGES(3) + 5, PAGES(9)));
+}
+
+static uint32_t below(uint32_t limit)
+{
+    return usually(random_below(&dice, limit));
+}
+
+static uint32_t descriptor(void)
+{
+    return 3 + random_below(&dice, 4); /* never the console, which would fill the test's log */
+}
+
+static const char *file_name(void)
+{
+    return (const char *)usually(ONE_OF((uint32_t) "a", (uint32_t) "b"));
+}
+
+static void map_something(void)
+{
+    uint32_t flags = ONE_OF(MAP_PRIVATE, MAP_SHARED) | ONE_OF(0, MAP_ANONYMOUS) | MAP_FIXED;
+    uint32_t extra = ONE_OF(0, 0, 0, MAP_LOCKED, MAP_POPULATE, MAP_HUGETLB);
+
+    syscall(SYS_mmap2, address(), extra == MAP_POPULATE ? PAGES(3) : size(),
+            usually(ONE_OF(READ_WRITE, READ_WRITE, PROT_READ)), flags | extra, descriptor(),
+            below(4));
+}
+
+static void call_something(void)
+{
+    uint32_t number = ONE_OF(SYS_munmap, SYS_mprotect, SYS_mprotect, SYS_msync, SYS_madvise,
+                             SYS_mlock, SYS_munlock);
+
+    /* clang-format off */
+    switch (random_below(&dice, 24)) {
+    case 0: case 1: case 2: case 3: case 4:
+             map_something(); break;
+    case 5:  syscall(SYS_open, file_name(), usually(O_RDWR | O_CREAT)); break;
+    case 6:  syscall(ONE_OF(SYS_close, SYS_lseek), descriptor(), size(), below(3)); break;
+    case 7:  syscall(SYS_ftruncate, descriptor(), size() % PAGES(100)); break;
+    case 8:  syscall(ONE_OF(SYS_unlink, SYS_execve), file_name(), address(), address()); break;
+    case 9: case 10: case 11: case 12: case 13:
+             syscall(ONE_OF(SYS_read, SYS_write), descriptor(), address(), size()); break;
+    case 14: syscall(SYS_mincore, address(), size(), address()); break;
+    case 15: syscall(ONE_OF(SYS_mlockall, SYS_munlockall, SYS_nice), below(4)); break;
+    case 16: syscall(SYS_brk, usually((uint32_t)sbrk(0) + PAGES(below(5)) - PAGES(1))); break;
+    case 17: syscall(SYS_STATS + random_below(&dice, 30), ONE_OF(address(), below(9)), address(), size()); break;
+    case 18: syscall(random_below(&dice, 4) ? SYS_sched_yield : SYS_fork); break;
+    default: syscall(number, address(), size(), usually(ONE_OF(0, 1, 3, MADV_DONTNEED, MADV_PAGEOUT)));
+    }
+    /* clang-format on */
+}
+
+static void make_random_calls(void)
+{
+    mmap((void *)ARENA, PAGES(ARENA_PAGES), READ_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1,
+         0);
+    fill_pages((void *)ARENA, 4, 9);
+    for (int i = 0; i < 3; i++)
+        ftruncate(open(i ? "a" : "b", O_RDWR | O_CREAT, 0600), PAGES(6));
+    for (int i = 0; i < CALLS; i++)
+        call_something();
+}
+
+static void run_random_bytes(void)
+{
+    uint32_t *code = (uint32_t *)map_anonymous(2, MAP_PRIVATE), *start = code + PAGE_SIZE / 4 - 1;
+
+    for (int i = 0; i < 16; i++)
+        start[i] = random_next(&dice);
+    __asm__ volatile("jmp *%0" : : "a"(start), "b"(code), "c"(8), "d"(code), "S"(code), "D"(code));
+}
+
+static void try_on_children(void (*mischief)(void))
+{
+    char *pages = map_anonymous(6, MAP_PRIVATE);
+    uint32_t first_seed = read_stats().frames * CHILDREN; /* other seeds for each size of pool */
+
+    fill_pages(pages, 6, 1);
+    for (uint32_t seed = first_seed; seed < first_seed + CHILDREN; seed++) {
+        random_seed(&dice, seed);
+        pid_t child = CHILD(mischief());
+
+        for (int waits = 0; waits < 20 && waitpid(child, NULL, WNOHANG) == 0; waits++)
+            usleep(PATIENCE_US);
+        kill(-1, SIGKILL);
+        waitpid(child, NULL, 0);
+    }
+    CHECK_PAGES(pages, 6, 1);
+}
+
+NAMED_TEST(system_calls)
+{
+    try_on_children(make_random_calls);
+}
+
+NAMED_TEST(instructions)
+{
+    try_on_children(run_random_bytes);
+}
