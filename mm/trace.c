@@ -22,6 +22,14 @@ static bool is_write(const struct fault *fault)
     return replay.space ? REFERENCE_WRITE(replay.references[replay.now - 1]) : fault->write;
 }
 
+/* A file's page can stay in memory when nobody maps it. No program has a page 0. */
+static uint32_t virtual_page_number(struct policy_page *page)
+{
+    const struct mapping *mapping = page_from_policy(page)->mappings;
+
+    return mapping ? mapping->address / PAGE_SIZE : 0;
+}
+
 OUT_OF_LINE static void write_event(const struct fault *fault)
 {
     json_begin_event("fault");
@@ -30,6 +38,7 @@ OUT_OF_LINE static void write_event(const struct fault *fault)
     json_number("time", replay.space ? replay.now - 1 : clock_to_us(clock_now() - trace_epoch));
     json_number("address", fault->address);
     json_bool("write", is_write(fault));
+    json_bool("cold", fault->cold);
     json_string("source", page_source_names[fault->source]);
     json_string("region", region_kind_names[fault->region->kind]);
     json_number("frame", fault->page->frame->number);
@@ -43,6 +52,8 @@ OUT_OF_LINE static void write_event(const struct fault *fault)
     } else {
         json_null("victim");
     }
+    if (!replay.space && fault->number <= settings.steps)
+        step_write_table(fault->space->policy, virtual_page_number);
     json_end_event();
 }
 

@@ -190,6 +190,7 @@ static void write_fault(const struct step *step, uint32_t frame)
     json_number("time", step->index);
     json_number("address", REPLAY_ARENA + step->page * PAGE_SIZE);
     json_bool("write", step->write);
+    json_bool("cold", step->cold);
     json_string("source", step->source);
     json_string("region", "anonymous");
     json_number("frame", frame);
