@@ -24,8 +24,8 @@ def wsclock(words: str, **settings: int) -> Trial:
 
 
 def clean_pages(dice: Dice) -> Trial:
-    # At reference 7 the age of page 0 is exactly tau.
-    return wsclock(f"0 1 2 0 3 3 4 {references(dice, 70, 9)}", frames=4, tau=3, tick=2)
+    # At reference 7 the age of page 0 is exactly tau. At 10 the hand finds R set.
+    return wsclock(f"0 1 2 0 3 3 4 3 2 5 {references(dice, 60, 9)}", frames=4, tau=3, tick=2)
 
 
 def dirty_pages(dice: Dice) -> Trial:

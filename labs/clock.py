@@ -43,8 +43,8 @@ LAB = Lab(
         Piece(FIFO, "fifo_victim", "Return the evictable page that was loaded earliest."),
         Piece(CLOCK, "clock_victim",
               "Move the hand round the frames to the first evictable page with R clear, and "
-              "return it. Each evictable page passed loses its R bit. Leave the hand on the next "
-              "frame."),
+              "return it. Each evictable page passed loses its R bit. Leave the hand on the "
+              "next frame."),
     ],
     checks=[
         Check("fifo", 20, "FIFO on the textbook's string, and more", fifo,

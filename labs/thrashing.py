@@ -30,7 +30,7 @@ def first_out(result: Event, samples: Sequence[Event]) -> float:
 
 
 CPU = Figure("% of time in ring 3", lambda result, _: 100 * float(result["cpu_utilisation"]),
-             below=12, above=None)
+             below=25, above=None)
 SUSPENSIONS = Figure("suspensions", lambda result, _: int(result["suspensions"]))
 FIRST_OUT = Figure("first process out", first_out)
 LONGEST_WAIT = Figure("longest wait in ms", longest_wait, below=120, above=150)
