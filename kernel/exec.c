@@ -214,7 +214,7 @@ static int start_process(struct process *parent, const struct image *image, cons
 {
     struct process *process;
 
-    if (!image->file->system && (pool.type->needs & NEEDS_FUTURE) && future_state == FUTURE_NONE) {
+    if (!image->file->system && (pool.type->needs & NEEDS_FUTURE) && !future_is_known()) {
         *why = "the policy needs the future, which is known only for a replay or a recorded run";
         return -EINVAL;
     }

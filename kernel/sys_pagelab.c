@@ -6,7 +6,6 @@
 #include "lib/json.h"
 #include "lib/string.h"
 #include "mm/configure.h"
-#include "mm/future.h"
 #include "mm/instance.h"
 #include "mm/map.h"
 #include "mm/pagetable.h"
@@ -117,8 +116,6 @@ static bool change_settings(const char *text, char error[SETTING_ERROR_MAX])
                type->name);
         return false;
     }
-    if (!process_any_ordinary())
-        future_state = FUTURE_NONE; /* that of an earlier replay is no use to the next program */
     return memory_change(&wanted, false, error);
 }
 

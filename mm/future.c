@@ -38,7 +38,7 @@ bool future_begin(const uint32_t *references, uint32_t count, vaddr_t base)
     return true;
 }
 
-static bool future_is_known(void)
+bool future_is_known(void)
 {
     return future_state == FUTURE_FOLLOWED && future.position < future.count;
 }

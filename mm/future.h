@@ -10,6 +10,9 @@ extern enum future_state future_state;
 /* The run will make these references, whose page 0 is at `base`. False: no memory. */
 bool future_begin(const uint32_t *references, uint32_t count, vaddr_t base);
 
+/* Whether the run is following the future, and some of it is still to come. */
+bool future_is_known(void);
+
 /* The run has made its next reference. */
 void future_advance(vaddr_t address);
 
