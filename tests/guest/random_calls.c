@@ -92,8 +92,8 @@ static void call_something(void)
 
 static void make_random_calls(void)
 {
-    mmap((void *)ARENA, PAGES(ARENA_PAGES), READ_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1,
-         0);
+    OK(mmap((void *)ARENA, PAGES(ARENA_PAGES), READ_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED,
+            -1, 0));
     fill_pages((void *)ARENA, 4, 9);
     for (int i = 0; i < 3; i++)
         ftruncate(open(i ? "a" : "b", O_RDWR | O_CREAT, 0600), PAGES(6));
