@@ -4,13 +4,12 @@
  * written, so its pages cost nothing until the program touches them.
  */
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "lib/base.h"
+#include "lib/format.h"
 
 #define ALIGNMENT   16u
 #define LARGE       (128 * KIB)
@@ -110,8 +109,12 @@ static struct header *header_of(void *block, const char *caller)
     struct header *header = (struct header *)block - 1;
 
     if ((uintptr_t)block % ALIGNMENT || header->state != IN_USE) {
-        fprintf(stderr, "%s(%p): freed already, not from malloc, or overrun by the block before\n",
-                caller, block);
+        char text[120]; /* not through stderr, since streams are built on malloc */
+
+        format(text, sizeof text,
+               "%s(%p): freed already, not from malloc, or overrun by the block before\n", caller,
+               block);
+        write(STDERR_FILENO, text, strlen(text));
         abort();
     }
     return header;
