@@ -146,6 +146,21 @@ def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):
 
 
 @pytest.mark.soak
+@pytest.mark.parametrize("name, steps, earned", [
+    ("walk", 2, ["find"]), ("swap", 2, ["clean", "accessed"]), ("cow", 2, ["file"]),
+    ("clock", 3, ["fifo", "fifo-programs"]), ("aging", 3, ["counters", "aging", "aging-programs"]),
+    ("thrashing", 2, ["pff-grow", "pff-calm", "pff-shrink"]),
+])
+def test_the_first_steps_earn_their_points(pagelab, tmp_path, name, steps, earned):
+    lab = lab_model.find(name)
+    rest = lab._replace(pieces=lab.pieces[steps:])
+    for file in lab.files:
+        lab_tree.write(tmp_path / file, lab_source.cut(rest, file, (paths.ROOT / file).read_text()))
+    tests = pagelab.json("lab", "grade", name, tmp_path, "--seed", 50)["tests"]
+    assert [test["extra_data"]["check"] for test in tests if test["score"]] == earned
+
+
+@pytest.mark.soak
 @pytest.mark.parametrize("name", ["README", *NAMES])
 def test_the_commands_in_a_handout_run(pagelab, name):
     text = (paths.DOCS / "labs" / f"{name}.md").read_text()
