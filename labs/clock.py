@@ -53,8 +53,8 @@ LAB = Lab(
               lambda dice: crowd(dice, "fifo"),
               "A page that an instruction still needs cannot go: ask page_evictable."),
         Check("clock", 25, "Clock on the textbook's string, and more", clock,
-              "Work the string on paper as far as this reference. Each search begins where the last "
-              "one left the hand."),
+              "Work the string on paper as far as this reference. "
+              "Each search begins where the last one left the hand."),
         Check("clock-circle", 15, "Clock when every page has R set", clock_full_circle,
               "With every R set, the hand clears them all and takes the page where it began."),
         Check("clock-load-ref", 15, "Clock when a new page starts with R clear", clock_unreferenced,

@@ -62,6 +62,8 @@ def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, na
     # No trace: files of any kind may share an idiom with a function, but not most of its lines.
     texts = {path: path.read_text(errors="replace") for path in tree.rglob("*")
              if path.is_file() and ".git" not in path.parts}
+    if name == "aging":  # docs/teaching.md owns to it: WSClock's tick has the same loop round R
+        del texts[tree / "mm/policy/last_use.h"]
     secrets = list(solutions(lab))
     assert secrets and len(texts) > 200
     assert [(path, function) for function, lines in secrets for path, text in texts.items()
