@@ -141,7 +141,12 @@ static void refuse_table(const struct shape *shape)
         if (shape->lines < 2 || !nearly_all(shape->lines_with[columns], shape->lines))
             continue;
         bool accesses = nearly_all(shape->lines_with_access, shape->lines);
-        if (columns == 2 || accesses || shape->lines >= TABLE_LINES)
+        if (columns > 2 && accesses)
+            reply_refuse(shape->first_line.number,
+                         "'%s': %s columns, such as process, address and access, are not "
+                         "supported: keep only a hexadecimal address and R or W, or a page",
+                         reply_excerpt(shape->first_line.text), columns == 3 ? "three" : "four");
+        if (columns == 2 || shape->lines >= TABLE_LINES)
             reply_refuse(shape->first_line.number,
                          "'%s': %s columns, such as process and page, are not supported: keep "
                          "only the pages, or give --format pages if every item is a reference",

@@ -9,7 +9,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from pagelab import analyze_tool, catalog, inputs, options, programs, results, terminal
+from pagelab import analyze_tool, catalog, engine, inputs, options, programs, results, terminal
 from pagelab.analyze_tool import Analysis
 from pagelab.errors import UsageError
 from pagelab.terminal import count
@@ -79,7 +79,13 @@ def _load(args: argparse.Namespace, workdir: Path) -> inputs.References:
                          "quote a program with its arguments: --run 'sort 1000'")
     base = programs.experiment(args, programs.split(args.run), options.common_settings(args),
                                workdir)
-    return analyze_tool.record(base, args.run, options.machine(args), workdir)
+    machine = options.machine(args)
+    # Recording is slow, so a plain run first finds out whether it could end within the limit.
+    length = analyze_tool.least_references(engine.run_one(base, machine).result)
+    if length > inputs.REFERENCES_MAX:
+        raise UsageError(f"{inputs.printable(args.run)} would make at least {length:,} references, "
+                         f"and the most is {inputs.REFERENCES_MAX:,}: give it less to do")
+    return analyze_tool.record(base, args.run, machine, workdir)[0]
 
 
 def duration(nanoseconds: float) -> str:

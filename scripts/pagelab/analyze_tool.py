@@ -4,24 +4,35 @@ from __future__ import annotations
 
 import json
 import subprocess
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pagelab import catalog, engine, inputs, paths, programs
+from pagelab import catalog, engine, inputs, paths, programs, qemu, terminal
 from pagelab.errors import PagelabError
-from pagelab.experiment import Experiment
+from pagelab.experiment import Event, Experiment
 from pagelab.inputs import References
 
 Analysis = dict[str, Any]  # docs/analyze.md lists the keys
+
+INSTRUCTIONS_A_MS = 1_000_000 >> qemu.ICOUNT_SHIFT  # of virtual time
 
 
 def parse_window(text: str) -> int:
     return catalog.parse_number("--window", text, 1, 1_000_000_000)
 
 
-def record(base: Experiment, label: str, machine: engine.Options, workdir: Path) -> References:
-    """The references that a program makes in the kernel."""
+def least_references(result: Event) -> int:
+    """How long a recording of the run would be. Each instruction is at least one reference."""
+    return int(result["references"] or result["user_ms"] * INSTRUCTIONS_A_MS)
+
+
+def record(base: Experiment, label: str, machine: engine.Options,
+           workdir: Path) -> tuple[References, Path]:
+    """The references that a program makes in the kernel, and the file that opt takes them in."""
+    if sys.stderr.isatty():
+        terminal.note("Recording, with a trap at every instruction; this takes a while.")
     words, outcome = programs.record(base, machine, workdir)
     references = inputs.from_recording(words, workdir, label)
     if status := outcome.result["exit_status"]:
@@ -30,7 +41,7 @@ def record(base: Experiment, label: str, machine: engine.Options, workdir: Path)
             ": ".join([f"the recorded run ended with status {status}", *said])))
     if len(outcome.result["processes"]) > 1:
         references.notes.append("the program forked, and a recording follows only one process")
-    return references
+    return references, words
 
 
 def measure(references: References, *, steps: int = 0, window: int = 0, tlb: int = 0,

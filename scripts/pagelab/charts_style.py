@@ -75,7 +75,7 @@ def count_axis(axes: Axes, label: str, values: Sequence[int]) -> None:
     if min(values) > 0 and max(values) > 30 * min(values):
         axes.set_yscale("log")
         axes.set_ylabel(f"{label} (log scale)")
-        steps = (1, 2, 5) if max(values) < 1000 * min(values) else (1,)
+        steps = (1, 2, 5) if max(values) < 300 * min(values) else (1,)
         axes.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
         axes.yaxis.set_major_formatter(ticker.FuncFormatter(_plain_number))
         axes.yaxis.set_minor_formatter(ticker.NullFormatter())
@@ -84,7 +84,7 @@ def count_axis(axes: Axes, label: str, values: Sequence[int]) -> None:
         axes.set_ylim(0, max(*values, 1) * 1.12)
 
 
-def size_axis(axes: Axes, label: str, sizes: Sequence[int]) -> None:
+def size_axis(axes: Axes, label: str, sizes: Sequence[int], most: int = 16) -> None:
     """A horizontal axis for sorted `sizes`, logarithmic if they grow by doubling or so."""
     if len(sizes) > 2 and sizes[len(sizes) // 2] * 4 < sizes[0] + sizes[-1]:
         axes.set_xscale("log", base=2)
@@ -92,26 +92,30 @@ def size_axis(axes: Axes, label: str, sizes: Sequence[int]) -> None:
         axes.xaxis.set_major_formatter(ticker.FuncFormatter(_plain_number))
         axes.set_xlabel(f"{label} (log scale)")
     else:
-        whole_numbers(axes.xaxis, label, most=12)
+        whole_numbers(axes.xaxis, label, most * 3 // 4)
     low, high = axes.xaxis.get_transform().transform([sizes[0], sizes[-1]])
     places = axes.xaxis.get_transform().transform(sizes)
-    if all(right - left >= (high - low) / 16 for left, right in zip(places, places[1:])):
+    if all(right - left >= (high - low) / most for left, right in zip(places, places[1:])):
         axes.set_xticks(sizes)
 
 
-def line_style(index: int, points: int) -> dict[str, Any]:
-    """Colour, marker and dashes all tell lines apart. Gaps and hollows show lines that coincide."""
+def line_style(index: int, lines: int, points: int) -> dict[str, Any]:
+    """Colour, marker and dashes all tell lines apart. Of a few, each is thinner than the one
+    under it, so that lines that coincide can all be seen."""
+    above = lines - 1 - index if lines <= 4 else 0
     colours = PALETTE[:-1]  # yellow is too faint for a line
     return {
         "color": colours[index % len(colours)], "marker": "os^DvPX"[index % 7],
-        "linestyle": ("-", "--", "-.", ":", (0, (7, 3)))[index % 5], "linewidth": 1.8,
-        "markerfacecolor": "none", "markersize": 6.5, "markevery": 1 + points // 24,
+        "linestyle": ("-", "--", "-.", ":", (0, (7, 3)))[index % 5],
+        "linewidth": 1.7 + 0.7 * above, "markersize": 6 + 2.2 * above, "markerfacecolor": "white",
+        "markeredgewidth": 1.3, "markevery": 1 + points // 24,
     }
 
 
 def legend_beside(axes: Axes) -> None:
     entries = len(axes.get_legend_handles_labels()[1])
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncol=1 + (entries - 1) // 14)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncol=1 + (entries - 1) // 13,
+                handlelength=3, labelspacing=0.8 if entries < 8 else 0.5)
 
 
 def _write(chart: Chart, file: Path | IO[str], file_format: str, **options: Any) -> None:

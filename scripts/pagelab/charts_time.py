@@ -106,19 +106,27 @@ def working_set(analysis: analyze_tool.Analysis) -> Chart:
                  f"{measured['mean']:.1f} pages on average, {measured['peak']:,} at most.")
 
 
+def _short_number(value: int) -> str:
+    """At most seven characters, to fit above a bar."""
+    return f"{value / 1e6:.3g}M" if value >= 1_000_000 else f"{value:,}"
+
+
 def distances(analysis: analyze_tool.Analysis) -> Chart:
     bars = [*analyze_tool.distance_ranges(analysis, 16), ("∞", analysis["cold_faults"])]
     labels, counts = [label for label, _ in bars], [count for _, count in bars]
-    figure = style.new_figure(9, 3)
+    figure = style.new_figure(max(9, 0.62 * len(bars)), 3.2)
     axes = figure.subplots()
     drawn = axes.bar([label.replace("-", "–\n") if len(label) > 5 else label.replace("-", "–")
                       for label in labels], counts, width=0.72,
                      color=[style.BLUE] * (len(bars) - 1) + [style.GREY])
-    axes.bar_label(drawn, [f"{count:,}" for count in counts], padding=2,
+    axes.bar_label(drawn, [_short_number(count) if count else "" for count in counts], padding=2,
                    fontsize=8 if len(bars) > 10 else 10)
-    axes.tick_params(axis="x", labelsize=9 if len(bars) > 10 else 10.5)
+    axes.tick_params(axis="x", labelsize=8.5 if len(bars) > 10 else 10.5)
     axes.set_xlabel("LRU distance (∞ is a page's first reference)")
-    style.count_axis(axes, "References", [0, *counts])
+    # The long distances are few, and they are the ones that fault.
+    style.count_axis(axes, "References", [count for count in counts if count])
+    if axes.get_yscale() == "log":
+        axes.set_ylim(min(filter(None, counts)) / 3, max(counts) * 3)
     return Chart(figure, "Histogram of LRU distances: "
                  + ", ".join(f"{count:,} at {label}" for label, count in bars) + ".")
 
@@ -144,6 +152,10 @@ def frame_owners(samples: Sequence[Mapping[str, Any]], names: Mapping[int, str],
                           alpha=(0.95, 0.5, 0.25)[turn], edgecolor="white", linewidth=0.4,
                           label=label)
         floor = floor + layer
+    in_use = numpy.array([frames - sample["free"] for sample in samples])
+    if (in_use > floor).any():
+        axes.fill_between(times, floor, numpy.maximum(floor, in_use), facecolor=style.PALE,
+                          linewidth=0, label="in transit, or unmapped")
     axes.axhline(frames, color=style.INK, linestyle=":", linewidth=1)
     style.whole_numbers(axes.xaxis, f"Virtual time ({'s' if seconds else 'ms'})")
     style.whole_numbers(axes.yaxis, "Frames held")

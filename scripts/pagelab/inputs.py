@@ -20,6 +20,7 @@ from pagelab import inputs_text, paths, terminal
 from pagelab.errors import UsageError
 
 FORMATS = ("pages", "digits", "rw", "lackey")
+REFERENCES_MAX = 20_000_000  # REPLAY_MAX_REFERENCES in lib/abi.h
 
 
 class References(NamedTuple):

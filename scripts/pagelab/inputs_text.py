@@ -70,9 +70,9 @@ def _ascii_kin(character: str) -> str:
         return "->"  # the Wingdings arrows that PowerPoint makes of "-->"
     if category[0] in "PS" and not name.startswith("DIGIT"):
         for word, kin in (
-            ("ARROW", "->"), ("HARPOON", "->"), ("ELLIPSIS", "..."), ("DOT LEADER", "..."),
-            ("COMMA", ","), ("SEMICOLON", ";"), ("COLON", ":"), ("FULL STOP", ". "),
-            ("BULLET", " "), ("MIDDLE DOT", ","),
+            ("ARROW", "->"), ("HARPOON", "->"), ("RIGHT-POINTING", "->"), ("ELLIPSIS", "..."),
+            ("DOT LEADER", "..."), ("COMMA", ","), ("SEMICOLON", ";"), ("COLON", ":"),
+            ("FULL STOP", ". "), ("BULLET", " "), ("MIDDLE DOT", ","),
         ):
             if word in name:
                 return kin

@@ -12,10 +12,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pagelab import (analyze_tool, catalog, compare, options, report_stepper, results, sweep,
-                     terminal)
+from pagelab import (analyze_tool, catalog, compare, inputs, options, report_stepper, results,
+                     sweep, terminal)
 from pagelab.errors import UsageError
-from pagelab.experiment import Experiment, Outcome
+from pagelab.experiment import FUTURE, Experiment, Outcome
 from pagelab.inputs import References
 from pagelab.terminal import count
 
@@ -27,9 +27,14 @@ PROGRAM_SIZES = [16, 32, 64, 128]
 PROGRAM_POLICIES = "clock,fifo"  # two to set side by side, neither of which needs tracking
 FAULTS_DRAWN = 2500
 SAMPLES = 300
+# Recording a program and running it under opt both take a trap or two for each reference.
+RECORDED_MAX = 5_000_000
+FLOOR_REFERENCES_MAX = 2_000_000  # over all sizes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = ("pagelab report [OPTIONS] (REFERENCE... | -f FILE | --run 'PROGRAM ARG...') "
+                    "-o FILE.html")
     sweep.add_arguments(parser)
     group = parser.add_argument_group("output")
     group.add_argument("-o", "--output", required=True, type=Path, metavar="FILE.html",
@@ -81,6 +86,31 @@ def _focus(plan: sweep.Plan) -> int:
     return 3 if 3 in sizes and sizes[-1] <= 2 * FEW_PAGES else sizes[(len(sizes) - 1) // 2]
 
 
+def _is_lone_program(plan: sweep.Plan, outcomes: Sequence[Outcome]) -> bool:
+    return not plan.references and all(len(one.result["processes"]) == 1 for one in outcomes)
+
+
+def _record(args: argparse.Namespace, plan: sweep.Plan, outcomes: Sequence[Outcome],
+            workdir: Path) -> tuple[References, Path] | None:
+    """A program's references and opt's future, unless they would take minutes to record."""
+    for one in plan.experiments:
+        if FUTURE in one.files:
+            return inputs.from_recording(one.files[FUTURE], workdir, args.run), one.files[FUTURE]
+    if min(analyze_tool.least_references(one.result) for one in outcomes) > RECORDED_MAX:
+        return None
+    return analyze_tool.record(plan.experiments[0], args.run, plan.machine, workdir)
+
+
+def _floor(plan: sweep.Plan, recording: References, future: Path) -> list[Experiment]:
+    """opt at each size, if a program's plan lacks it and it will not take long."""
+    sizes = {one.setting("frames"): one for one in plan.experiments}
+    if (any(one.setting("policy") == sweep.OPTIMAL for one in plan.experiments)
+            or recording.count * len(sizes) > FLOOR_REFERENCES_MAX):
+        return []
+    return [one._replace(files={**one.files, FUTURE: future}).changed(policy=sweep.OPTIMAL)
+            for one in sizes.values()]
+
+
 class Reporter:
     """Makes the further runs that each section of the page needs."""
 
@@ -90,29 +120,35 @@ class Reporter:
     def run(self, experiments: Iterable[Experiment]) -> list[Outcome]:
         return sweep.run(self.plan._replace(experiments=list(experiments)))
 
-    def fill(self, outcomes: Sequence[Outcome]) -> None:
+    def fill(self, outcomes: Sequence[Outcome], recording: References | None) -> None:
         plan, focus = self.plan, _focus(self.plan)
+        lone_program = _is_lone_program(plan, outcomes)
         busiest = [(one, outcome) for one, outcome, copies
                    in zip(plan.experiments, outcomes, plan.copies) if copies == plan.copies[-1]]
-        self.add_stepper([one for one, _ in busiest], focus)
+        self.add_stepper([one for one, _ in busiest], focus, lone_program)
 
         pair = [run for run in busiest if run[0].setting("frames") == focus][:2]
         if plan.references:
             self.add_locality(plan.references, pair)
             return
-        first, outcome = pair[0]
-        self.page.add_output(outcome)
-        if len(outcome.result["processes"]) > 1:
-            self.add_owners(first, outcome)
+        self.page.add_output(pair[0][1])
+        if recording:
+            self.add_recording(recording, pair)
+        elif lone_program:
+            self.page.notes.append(
+                "The program would take minutes to record, so the charts of locality are left "
+                "out. `run --record FILE` and then `report -f FILE` draw them.")
         else:
-            self.add_recording([one for one, _ in pair])
+            self.add_owners(*pair[0])
 
-    def add_stepper(self, experiments: Sequence[Experiment], focus: int) -> None:
-        args, references = self.args, self.plan.references
-        chosen = report_stepper.choose(experiments, focus, references, self.workdir)
-        self.page.stepper = report_stepper.data(args, chosen, self.run(chosen.experiments),
-                                                references)
-        self.page.stepper_notes += report_stepper.notes(args, chosen, self.page.rows, references)
+    def add_stepper(self, experiments: Sequence[Experiment], focus: int,
+                    lone_program: bool) -> None:
+        args, references, page = self.args, self.plan.references, self.page
+        chosen = (report_stepper.choose_references(experiments, focus, references, self.workdir)
+                  if references else report_stepper.choose_faults(experiments, focus, lone_program))
+        outcomes = self.run(chosen.experiments)
+        page.stepper = report_stepper.data(args, chosen, outcomes, references)
+        page.stepper_notes += report_stepper.notes(args, chosen, outcomes, page.rows, references)
 
     def add_locality(self, references: References,
                      replays: Sequence[tuple[Experiment, Outcome]]) -> None:
@@ -124,19 +160,14 @@ class Reporter:
         self.page.add_locality(references, analyze_tool.measure(references, window=window),
                                list(zip(traced, strides)))
 
-    def add_recording(self, pair: Sequence[Experiment]) -> None:
+    def add_recording(self, references: References,
+                      pair: Sequence[tuple[Experiment, Outcome]]) -> None:
         """A program's faults are timed by the clock. A replay places them among its references."""
-        try:
-            references = analyze_tool.record(pair[0], self.args.run, self.plan.machine,
-                                             self.workdir)
-        except UsageError as error:
-            self.page.notes.append(f"The charts of locality are left out: {error}")
-            return
         self.page.notes += references.notes
         self.page.map_notes.append("The faults are those of replaying the program's recording.")
         replays = [Experiment.replay(references.path, references.count, references.pages,
                                      {name: one.setting(name) for name in _replay_settings(one)})
-                   for one in pair]
+                   for one, _ in pair]
         self.add_locality(references, list(zip(replays, self.run(replays))))
 
     def add_owners(self, experiment: Experiment, measured: Outcome) -> None:
@@ -160,9 +191,15 @@ def main(args: argparse.Namespace) -> int:
     with options.workdir() as workdir:
         plan = _plan(args, workdir)
         outcomes = sweep.run(plan)
+        recording = None
+        if _is_lone_program(plan, outcomes) and (found := _record(args, plan, outcomes, workdir)):
+            recording, floor = found[0], _floor(plan, *found)
+            outcomes += sweep.run(plan._replace(experiments=floor))
+            plan = plan._replace(experiments=plan.experiments + floor,
+                                 copies=plan.copies + [1] * len(floor))
         answer = sweep.answer(plan, outcomes)
-        page = Page(plan, answer["results"])
-        Reporter(args, plan, page, workdir).fill(outcomes)
+        page = Page(plan, answer["results"], options.common_settings(args))
+        Reporter(args, plan, page, workdir).fill(outcomes, recording)
     size = args.output.write_bytes(page.render().encode(errors="backslashreplace"))
 
     if args.json:

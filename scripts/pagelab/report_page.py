@@ -6,7 +6,7 @@ import base64
 import hashlib
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +34,13 @@ def _run_name(result: Event) -> str:
 
 
 class Page:
-    def __init__(self, plan: sweep.Plan, rows: Sequence[Event]) -> None:
-        """`rows` are the results that `compare` gives."""
+    def __init__(self, plan: sweep.Plan, rows: Sequence[Event],
+                 settings: Mapping[str, object]) -> None:
+        """`rows` are the results that `compare` gives, and `settings` those that the user set."""
         self.plan, self.rows = plan, rows
+        self.facts = results.footer(rows, plan.source).split("\n")
+        if settings:
+            self.facts.append("Settings: " + ", ".join(f"{k}={v}" for k, v in settings.items()))
         self.title = self._title()
         self.notes = [*(plan.references.notes if plan.references else ()),
                       *map(terminal.printable, compare.warnings(rows))]
@@ -52,9 +56,11 @@ class Page:
     def _title(self) -> str:
         references = self.plan.references
         if not references:
-            return self.plan.source
+            least, most = self.plan.copies[0], self.plan.copies[-1]
+            copies = f"{least} to " * (least < most) + f"{most} copies of " if most > 1 else ""
+            return copies + self.plan.source
         if not references.typed:
-            return references.label
+            return Path(references.label).name
         words = (references.name(page) + "w" * write for page, write in references.read())
         return textwrap.shorten(" ".join(words), TITLE_MAX, placeholder=" …")
 
@@ -100,14 +106,18 @@ class Page:
     def _faults_caption(self) -> str:
         answers = self.rows
         copies = answers[-1]["copies"]
-        words = [f"There are {copies} copies of the program."] if copies > 1 else []
+        one_number = copies > 1 and charts.faults_title(answers) != charts.BY_PROCESSES
+        words = [f"There are {copies} copies of the program."] * one_number
         if any(answer["policy"] == sweep.OPTIMAL for answer in answers):
             words.append("No policy can do better than opt, which knows the future.")
+        elif len(answers[-1]["processes"]) == 1:
+            words.append("opt would take long on this program; name it in --policy to see the "
+                         "floor.")
         found = [pair for pair in sweep.anomalies(answers) if pair[1]["copies"] == copies]
-        words += [f"Belady's anomaly: {_run_name(after)} has {after['faults']:,} faults, but "
-                  f"{before['faults']:,} with {before['frames']:,}."
-                  for before, after in found[:ANOMALIES_NAMED]]
         if found:
+            cases = (f"{_run_name(after)} has {after['faults']:,} faults, but {before['faults']:,} "
+                     f"with {before['frames']:,}" for before, after in found[:ANOMALIES_NAMED])
+            words.append(f"Belady's anomaly: {'; '.join(cases)}.")
             words.append(f"In the table, “{compare.ANOMALY}” marks an anomaly.")
         return " ".join(words)
 
@@ -132,7 +142,7 @@ class Page:
         first = self.rows[0]
         return environment.get_template("report.html").render(
             title=self.title, notes=self.notes, version=VERSION,
-            facts=results.footer(self.rows, self.plan.source).split("\n"),
+            facts=self.facts, faults_title=charts.faults_title(self.rows),
             stepper=self.stepper, stepper_notes=self.stepper_notes, map_notes=self.map_notes,
             charts={name: {"svg": charts_style.inline(one, name), "alternative": one.alternative}
                     for name, one in self.charts.items()},

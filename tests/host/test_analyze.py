@@ -77,6 +77,18 @@ def test_bad_usage(pagelab, words, message):
     assert message in pagelab("analyze", *words.split(), 1, 2, status=2).stderr
 
 
+def test_a_program_has_the_curve_that_lru_gives_it_in_the_kernel(pagelab):
+    answer = pagelab.json("analyze", "--frames", 16, "--run", "sort 32 1024")
+    run = pagelab.json("run", "--policy", "lru", "--frames", 16, "sort", 32, 1024)
+    assert answer["sizes"][0]["faults"] == run["faults"] > answer["cold_faults"] > 32
+    assert answer["references"] == run["references"]
+
+
+def test_a_program_past_the_limit_is_refused_before_it_is_recorded(pagelab):
+    assert "the most is 20,000,000" in pagelab("analyze", "--run", "thrash 4 1000 700",
+                                               status=2).stderr
+
+
 @given(pages=st.lists(st.integers(0, 9), min_size=1, max_size=80), size=st.integers(1, 12))
 def test_against_brute_force(measure, pages, size):
     answer = measure(pages, steps=len(pages), window=size, tlb=size, frames=[size])

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import browser as chromium
 import pytest
+from debugger import Transcript
 
 from pagelab import charts, charts_style, charts_time
 
@@ -129,8 +130,22 @@ def test_the_stepper_follows_the_json_under_every_control(pagelab, browser, exer
     browser.press("End")
     assert_at(11)
     assert browser.texts(f"{RIGHT} code") == [
-        "./pagelab debug --fault 6 replay --policy opt --frames 4 --set tick=2 " + " ".join(STRING)]
+        "./pagelab debug --fault 6 replay --frames 4 --policy opt --set tick=2 " + " ".join(STRING)]
     assert_quiet(browser)
+
+
+def follow(command, *gdb_commands):
+    """Runs a `debug` command that the page shows, and gives what gdb printed."""
+    program, debug, option, number, *subject = shlex.split(command)
+    assert (program, debug) == ("./pagelab", "debug")
+    return Transcript(subject, list(gdb_commands), option, number)
+
+
+def test_the_command_of_a_replay_stops_at_that_fault(browser, exercise):
+    browser.open(exercise.path)
+    browser.click(f"{LEFT} .pages td:nth-of-type(10)")
+    assert browser.texts(f"{LEFT} .sentence")[0].startswith("Fault 8, at time 10: page 3 takes")
+    assert "Fault 8, at reference 10 of 12" in follow(browser.texts(f"{LEFT} code")[0]).first
 
 
 def test_the_page_has_every_chart_with_its_text_alternative(exercise):
@@ -140,7 +155,8 @@ def test_the_page_has_every_chart_with_its_text_alternative(exercise):
     assert "fifo has an anomaly at 4" in exercise.charts["faults"]
     assert "2 at 3, 2 at 4, 3 at 5, 5 at ∞" in exercise.charts["distances"]
     for words in ("Page faults", "Time (references)", "opt (the floor)", "Engine: kernel",
-                  "clock with 3 frames: 9 faults", "fifo with 4 frames has 10 faults, but 9 with 3"):
+                  "clock with 3 frames: 9 faults",
+                  "fifo with 4 frames has 10 faults, but 9 with 3"):
         assert words in exercise.text
     assert "Thinned" not in exercise.text
     ids = [attributes["id"] for _, attributes in exercise.tags if "id" in attributes]
@@ -163,6 +179,7 @@ def test_a_million_references_under_a_hostile_name(pagelab, folder):
         r"""--file $'<img src=x onerror=alert(1)>\x27"$(id)$x^$ &amp; <!--<script>\x1b[31m'""")
 
 
+@pytest.mark.soak
 def test_a_large_pool_is_stepped_fault_by_fault_alike_on_both_engines(pagelab, folder):
     words = ["--policy", "lru", "--frames", 40, "<a>;", *(f"P{n * n % 97}w" for n in range(120))]
     kernel, native = (Report(pagelab, folder / "large.html", "--engine", engine, *words).stepper
@@ -194,6 +211,8 @@ def program(pagelab, folder):
 def test_a_program_gets_every_chart_and_its_output_stays_text(program):
     program.assert_inert()
     assert program.figures == ["faults", "page-map", "working-set", "distances"]
+    faults = {(row["policy"], row["frames"]): row["faults"] for row in program.answer["results"]}
+    assert all(faults["opt", size] < faults["fifo", size] for size in (8, 16))
     assert "What the program wrote </pre></script><img src=x" in program.text
 
 
@@ -202,19 +221,62 @@ def test_a_program_is_stepped_through_the_faults_that_its_command_gives(pagelab,
     browser.open(program.path)
     browser.click("#slider", across=0.5)
     words = shlex.split(browser.texts(f"{RIGHT} code")[0])
-    assert words[:3] + words[4:7] == ["./pagelab", "debug", "--fault", "run", "--policy", "fifo"]
+    assert words[:3] + words[4:9] == "./pagelab debug --fault run --frames 8 --policy fifo".split()
     faults = pagelab.json(*words[4:], cwd=folder)["trace"]
     number = int(words[3])
     assert 8 < number < len(faults)
     assert browser.texts("#position")[0].startswith(f"fault {number} of")
     frames = {fault["frame"]: hex(fault["address"] >> 12) for fault in faults[:number]}
     assert browser.texts(f"{RIGHT} .frames .page") == [frames[frame] for frame in range(8)]
-    assert faults[number - 1]["victim"]["reason"] in browser.texts(f"{RIGHT} .sentence")[0]
+    fault = faults[number - 1]
+    assert browser.texts(f"{RIGHT} .remark") == fault["notes"]
+    assert sorted(fault["notes"]) == [f"#{place}" for place in range(1, 9)]
+    assert browser.texts(f"{RIGHT} .bit")[1::2] == [f"M={bit}" for bit in fault["dirty"]]
+    assert fault["victim"]["reason"] in browser.texts(f"{RIGHT} .sentence")[0]
+    [hand] = browser.texts(f"{LEFT} .at-hand .number")
+    [filled] = browser.texts(f"{LEFT} .frames :is(.cold, .capacity) .number")
+    assert hand == f"frame {(int(filled[-1]) + 1) % 8}▼ hand"
     assert_quiet(browser)
 
 
+@pytest.fixture(scope="module")
+def crowd(pagelab, folder):
+    return Report(pagelab, folder / "crowd.html", "--run", "thrash 12 200 60", "--copies", "1,4",
+                  "--frames", 32, "--set", "latency=8000")
+
+
+def test_several_processes_get_the_thrashing_curve_and_the_owners(crowd):
+    assert crowd.figures == ["cpu-use", "owners", "faults"]
+    alone, four = crowd.answer["results"]
+    assert alone["cpu_utilisation"] > 2 * four["cpu_utilisation"]
+    assert f"ends at {four['cpu_utilisation']:.0%} with 4" in crowd.charts["cpu-use"]
+    assert f"ends at {four['faults']} with 4" in crowd.charts["faults"]
+    assert "4 processes share 32 frames" in crowd.charts["owners"]
+    assert "1 to 4 copies of thrash" in crowd.text and "latency=8000" in crowd.text
+
+
+def test_the_command_stops_at_a_fault_that_ended_out_of_order(browser, crowd):
+    steps = crowd.stepper["runs"][0]["steps"]
+    index = max(i for i in range(1, len(steps)) if steps[i]["fault"] < steps[i - 1]["fault"])
+    browser.open(crowd.path)
+    browser.evaluate(f"go({index})")
+    number, pid, address = re.match(r"Fault (\d+), as (pid \d+) \w+ (\w+)",
+                                    browser.texts(".sentence")[0]).groups()
+    seen = follow(browser.texts(".debug code")[0], "pl fault")
+    assert f"Fault {number}: " in seen.first and pid in seen.first and address in seen["pl fault"]
+    assert_quiet(browser)
+
+
+@pytest.mark.soak
+def test_a_program_that_is_too_long_to_record_still_gets_a_page(pagelab, folder):
+    report = Report(pagelab, folder / "busy.html", "--frames", 16, "--run", "thrash 4 1000 200")
+    assert report.figures == ["faults"]
+    assert "would take minutes to record" in report.text and "name it in --policy" in report.text
+
+
 def test_names_are_never_read_as_mathematics_or_markup():
-    samples = [{"time_ms": time, "owners": [{"pid": 1, "frames": time}]} for time in (1, 2)]
+    samples = [{"time_ms": time, "free": 1, "owners": [{"pid": 1, "frames": time}]}
+               for time in (1, 2)]
     chart = charts_time.frame_owners(samples, {1: '_$x^$ <b id="a"> 页'}, 4)
     texts = list(ElementTree.fromstring(charts_style.inline(chart, "owners")).itertext())
     assert any('_$x^$ <b id="a"> 页' in text for text in texts)
@@ -229,6 +291,16 @@ def test_plots_in_each_format(pagelab, folder):
     charts.plot_comparison(answer, folder / "plot.pdf")
     assert (folder / "plot.pdf").read_bytes().startswith(b"%PDF")
     assert "opt 7, fifo 9, clock 9, lru 10" in charts.faults(answer["results"]).alternative
+
+
+def test_many_policies_get_a_panel_each(pagelab):
+    policies = "fifo clock lru mru lfu nru aging sieve".split()
+    answer = pagelab.json("compare", "--engine", "native", "--frames", "1-5", "--policy",
+                          ",".join([*policies, "opt"]), *STRING)
+    panels = charts.faults(answer["results"]).figure.axes
+    assert [axes.get_title("left") for axes in panels] == policies
+    assert [list(line.get_ydata()) for line in panels[0].lines] == [
+        [12, 12, 9, 10, 5], [12, 9, 7, 6, 5]]
 
 
 @pytest.mark.parametrize("words, message", [

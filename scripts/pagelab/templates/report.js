@@ -12,7 +12,10 @@ const kind = step => !step.fault ? "hit" : step.cold ? "cold" : "capacity";
 const HISTORY_ROWS_MAX = 8;
 const EMPTY_FRAMES_MAX = 256;
 const SWAP_SHOWN_MAX = 24;
+const FIRST_PID = 2, COLOURS = 7; // so that a process has the colour that the chart gives it
 
+// Among several processes, the nth fault to end need not be fault n.
+const unit = data.runs.some(run => run.steps[0]?.pid) ? "step" : data.unit;
 let position = 0;
 
 function element(tag, className, ...children) {
@@ -55,24 +58,28 @@ function drawHistory(table, run, now) {
     row("victims", "victim", step => text(step.victim)));
 }
 
-// Fault events tell only what changed, so the frames follow from all the faults so far.
-function framesAfter(run, steps) {
+// Without a frame table, all that is known of a frame is the latest fault that filled it.
+function latestFills(run, steps) {
   const frames = Array(Math.min(run.frames, EMPTY_FRAMES_MAX)).fill(null);
   for (const step of steps) {
-    if (step.frame !== null) frames[step.frame] = step.page;
+    frames[step.frame] = step;
   }
-  return Array.from(frames, page => page ?? null);
+  return Array.from(frames, step => step ?? null);
 }
 
 function drawFrames(list, run, steps) {
-  const step = steps.at(-1), detailed = data.unit === "reference";
+  const step = steps.at(-1), detailed = "frames" in step;
+  const fills = detailed ? [] : latestFills(run, steps);
   const bit = (name, value) => element("span", value === "1" ? "bit set" : "bit", `${name}=${value}`);
 
-  list.className = !detailed ? "frames plain" : run.frames > HISTORY_ROWS_MAX ? "frames many" : "frames";
-  list.replaceChildren(...(step.frames ?? framesAfter(run, steps)).map((page, frame) => {
-    const heading = element("span", "number", detailed ? `frame ${frame}` : `${frame}`);
+  list.style.setProperty("--name", Math.max(...run.steps.map(one => text(one.page).length)));
+  const few = detailed && run.frames <= HISTORY_ROWS_MAX;
+  list.className = few ? "frames" : detailed ? "frames many" : "frames plain";
+  list.replaceChildren(...(step.frames ?? fills.map(fill => fill && fill.page)).map((page, frame) => {
+    const heading = element("span", "number", few ? `frame ${frame}` : `${frame}`);
     const card = element("li", frame === step.frame ? kind(step) : "", heading,
                          element("span", "page", text(page)));
+    if (fills[frame]?.pid) card.classList.add(`owner-${(fills[frame].pid - FIRST_PID) % COLOURS}`);
     if (frame === step.hand) {
       heading.append(element("span", "hand", "▼ hand"));
       card.classList.add("at-hand");
@@ -99,6 +106,12 @@ function drawSwap(line, steps) {
                        more ? `and ${number(more)} more` : out.size ? "" : "nothing");
 }
 
+// A line must not break inside an option, as it would after a hyphen.
+function showCommand(code, command) {
+  code.replaceChildren(...command.split(/( --[a-z-]+)/).flatMap((piece, index) =>
+    index % 2 ? [" ", element("span", "option", piece.slice(1))] : piece));
+}
+
 function drawPanel(panel) {
   const part = name => panel.querySelector(name);
   const run = runOf(panel), steps = run.steps.slice(0, position + 1), step = steps.at(-1);
@@ -116,8 +129,9 @@ function drawPanel(panel) {
   drawSwap(part(".swap"), steps);
   part(".state").textContent =
     [step.state, step.notes && run.legend && `Under each page: ${run.legend}`].filter(Boolean).join(". ");
-  part(".debug span").textContent = `Stop gdb at ${step.fault ? "this" : "the latest"} fault:`;
-  part(".debug code").textContent = `./pagelab debug --fault ${latest} ${run.command} ${data.input}`;
+  part(".debug > span").textContent = `Stop gdb at ${step.fault ? "this" : "the latest"} fault:`;
+  const command = `${data.program} debug --fault ${step.fault || latest} ${run.command} ${data.input}`;
+  showCommand(part(".debug code"), command);
 }
 
 const panels = Array.from({length: Math.min(2, data.policies.length)}, (_, side) => {
@@ -139,7 +153,7 @@ function go(wanted) {
   position = Math.max(0, Math.min(wanted, last));
   byId("slider").max = last + 1;
   byId("slider").value = position + 1;
-  byId("position").textContent = `${data.unit} ${number(position + 1)} of ${number(last + 1)}`;
+  byId("position").textContent = `${unit} ${number(position + 1)} of ${number(last + 1)}`;
   for (const id of ["first", "back"]) byId(id).ariaDisabled = position === 0;
   for (const id of ["next", "next-fault", "last"]) byId(id).ariaDisabled = position === last;
   panels.forEach(drawPanel);
