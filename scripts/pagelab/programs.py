@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import shlex
 import subprocess
 import tempfile
@@ -63,12 +64,23 @@ def data_files(names: Sequence[str]) -> dict[str, Path]:
     return files
 
 
+def _flags(source: Path) -> tuple[list[str], list[str]]:
+    """For the compiler and the linker. A file with _start in place of main is left to start."""
+    text = re.sub(rb"/\*.*?\*/|//[^\n]*", b"", source.read_bytes(), flags=re.DOTALL)
+    starts_itself = re.search(rb"\b_start\b", text) and not re.search(rb"\bmain\s*\(", text)
+    unwanted = ("-fwhole-program", "crt0.o") if starts_itself else ()
+    cflags, ldflags = ([flag for flag in shlex.split(path.read_text())
+                        if not flag.endswith(unwanted)] for path in (paths.CFLAGS, paths.LDFLAGS))
+    return cflags, ldflags
+
+
 def _compile(source: Path, workdir: Path) -> Path:
     folder = Path(tempfile.mkdtemp(dir=workdir))
     compiler, linker = map(shlex.split, paths.TOOLCHAIN.read_text().splitlines())
+    cflags, ldflags = _flags(source)
     for command in (
-        [*compiler, f"@{paths.CFLAGS}", "-c", str(source), "-o", f"{folder}/main.o"],
-        [*linker, f"@{paths.LDFLAGS}", f"{folder}/main.o", str(paths.LIBC), "-o", f"{folder}/elf"],
+        [*compiler, *cflags, "-c", str(source), "-o", f"{folder}/main.o"],
+        [*linker, *ldflags, f"{folder}/main.o", str(paths.LIBC), "-o", f"{folder}/elf"],
     ):
         try:
             status = subprocess.call(command, cwd=paths.ROOT, stdin=subprocess.DEVNULL,

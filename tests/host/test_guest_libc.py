@@ -15,8 +15,9 @@ def run_source(pagelab, tmp_path, body, status=0):
     return pagelab.json("run", tmp_path / "mine.c", status=status)["output"]
 
 
-def test_prints_what_the_hosts_library_prints(pagelab, tmp_path):
-    source = guests.SOURCES / "hosted" / "library.c"
+@pytest.mark.parametrize("name", ["library.c", "posix.c"])
+def test_prints_what_the_hosts_library_prints(pagelab, tmp_path, name):
+    source = guests.SOURCES / "hosted" / name
     subprocess.run(["cc", source, "-o", tmp_path / "host", "-lm"], check=True)
     host = subprocess.run([tmp_path / "host"], cwd=tmp_path, input="", capture_output=True,
                           text=True, check=True)
@@ -48,3 +49,18 @@ def test_a_programs_own_names_do_not_replace_the_librarys(pagelab, tmp_path):
     (tmp_path / "names.c").write_text(
         '#include <stdio.h>\nint write = 7;\nint main(void) { printf("%d", write); }\n')
     assert pagelab.json("run", tmp_path / "names.c")["output"] == "7"
+
+
+def test_a_call_that_the_kernel_lacks_builds_with_a_warning_and_fails(pagelab, tmp_path):
+    (tmp_path / "mine.c").write_text(
+        "#include <err.h>\n#include <signal.h>\n"
+        'int main(void) { if (signal(SIGSEGV, SIG_IGN) == SIG_ERR) err(3, "signal"); }\n')
+    run = pagelab("run", tmp_path / "mine.c", status=3)
+    assert run.stdout == "signal: Function not implemented\n"
+    assert "pagelab has no signal handlers" in run.stderr
+
+
+def test_a_file_may_have_its_own_entry_point(pagelab, tmp_path):
+    (tmp_path / "bare.c").write_text(
+        '/* No main() here. */\nvoid _start(void) { __asm__("int $0x80" : : "a"(1), "b"(7)); }\n')
+    assert pagelab.json("run", tmp_path / "bare.c", status=7)["exit_status"] == 7

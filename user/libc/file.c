@@ -1,6 +1,8 @@
 /* File descriptors. */
+#include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 int open(const char *path, int flags, ...)
@@ -46,4 +48,63 @@ int close(int fd)
 int unlink(const char *path)
 {
     return syscall(SYS_unlink, path);
+}
+
+/* The kernel has no call for the rest of this file, so they are made of those above. */
+
+static ssize_t transfer_at(long call, int fd, const void *buffer, size_t size, off_t offset)
+{
+    off_t position = lseek(fd, 0, SEEK_CUR);
+
+    if (position < 0 || lseek(fd, offset, SEEK_SET) < 0)
+        return -1;
+    ssize_t done = syscall(call, fd, buffer, size);
+    lseek(fd, position, SEEK_SET);
+    return done;
+}
+
+ssize_t pread(int fd, void *buffer, size_t size, off_t offset)
+{
+    return transfer_at(SYS_read, fd, buffer, size, offset);
+}
+
+ssize_t pwrite(int fd, const void *buffer, size_t size, off_t offset)
+{
+    return transfer_at(SYS_write, fd, buffer, size, offset);
+}
+
+int fstat(int fd, struct stat *status)
+{
+    off_t position = lseek(fd, 0, SEEK_CUR);
+
+    if (position < 0) {
+        *status = (struct stat){S_IFCHR, 0};
+        return errno == ESPIPE ? 0 : -1;
+    }
+    *status = (struct stat){S_IFREG, lseek(fd, 0, SEEK_END)};
+    lseek(fd, position, SEEK_SET);
+    return 0;
+}
+
+int stat(const char *path, struct stat *status)
+{
+    int fd = open(path, O_RDONLY);
+
+    if (fd < 0)
+        return -1;
+    fstat(fd, status);
+    return close(fd);
+}
+
+/* Files have no permissions: one that exists allows everything. */
+int access(const char *path, int mode)
+{
+    (void)mode;
+    return stat(path, &(struct stat){0, 0});
+}
+
+/* Files live in memory, so there is nothing to wait for. */
+int fsync(int fd)
+{
+    return lseek(fd, 0, SEEK_CUR) < 0 ? -1 : 0;
 }

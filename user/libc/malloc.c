@@ -161,3 +161,13 @@ void *realloc(void *block, size_t size)
     }
     return larger;
 }
+
+void *memalign(size_t alignment, size_t size)
+{
+    return aligned_alloc(alignment, size);
+}
+
+void *valloc(size_t size)
+{
+    return aligned_alloc(PAGE_SIZE, size);
+}

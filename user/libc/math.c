@@ -90,3 +90,75 @@ double pow(double x, double y)
     double magnitude = (double)power_of_two(y * logarithm(fabs(x)));
     return x < 0 && floor(y / 2) != y / 2 ? -magnitude : magnitude;
 }
+
+double trunc(double x)
+{
+    return x < 0 ? ceil(x) : floor(x);
+}
+
+double fmin(double x, double y)
+{
+    return x < y || isnan(y) ? x : y;
+}
+
+double fmax(double x, double y)
+{
+    return x > y || isnan(y) ? x : y;
+}
+
+/* FPREM may stop halfway, and says so in bit 10 of the status word. */
+double fmod(double x, double y)
+{
+    long double rest = x;
+
+    __asm__("1: fprem; fnstsw %%ax; test $1 << 10, %%ax; jnz 1b"
+            : "+t"(rest)
+            : "u"((long double)y)
+            : "ax", "cc");
+    return (double)rest;
+}
+
+/* FSIN and FCOS take angles below 2 to the 63rd. */
+double sin(double x)
+{
+    long double result = x;
+
+    __asm__("fsin" : "+t"(result));
+    return (double)result;
+}
+
+double cos(double x)
+{
+    long double result = x;
+
+    __asm__("fcos" : "+t"(result));
+    return (double)result;
+}
+
+double tan(double x)
+{
+    return sin(x) / cos(x);
+}
+
+double atan2(double y, double x)
+{
+    long double angle = x;
+
+    __asm__("fpatan" : "+t"(angle) : "u"((long double)y) : "st(1)");
+    return (double)angle;
+}
+
+double atan(double x)
+{
+    return atan2(x, 1);
+}
+
+float fabsf(float x)
+{
+    return (float)fabs(x);
+}
+
+float sqrtf(float x)
+{
+    return (float)sqrt(x);
+}

@@ -86,3 +86,8 @@ int puts(const char *text)
 {
     return printf("%s\n", text);
 }
+
+int vsprintf(char *buffer, const char *pattern, va_list arguments)
+{
+    return vsnprintf(buffer, INT_MAX, pattern, arguments);
+}

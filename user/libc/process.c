@@ -130,3 +130,8 @@ char *getenv(const char *name)
             return *entry + length + 1;
     return NULL;
 }
+
+void _Exit(int status)
+{
+    _exit(status);
+}

@@ -128,3 +128,8 @@ char *strtok(char *text, const char *separators)
 
     return strtok_r(text, separators, &rest);
 }
+
+void bzero(void *target, size_t size)
+{
+    memset(target, 0, size);
+}

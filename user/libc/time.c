@@ -60,3 +60,8 @@ unsigned sleep(unsigned seconds)
     nanosleep(&(struct timespec){(long)seconds, 0}, NULL);
     return 0;
 }
+
+double difftime(time_t later, time_t earlier)
+{
+    return (double)later - (double)earlier;
+}

@@ -22,6 +22,11 @@
 #define PRIX32  "X"
 #define PRIX64  "llX"
 #define PRIXPTR "X"
+#define PRIi32  "i"
+#define PRIi64  "lli"
+#define PRIdMAX "lld"
+#define PRIuMAX "llu"
+#define PRIxMAX "llx"
 
 #define SCNd8   "hhd"
 #define SCNd16  "hd"

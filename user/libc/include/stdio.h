@@ -4,7 +4,9 @@
 #include <stdarg.h>
 #include <stddef.h>
 
-#include "lib/linux.h"
+#define SEEK_SET 0
+#define SEEK_CUR 1
+#define SEEK_END 2
 
 #define EOF    (-1)
 #define BUFSIZ 512
@@ -53,6 +55,7 @@ int snprintf(char *buffer, size_t size, const char *pattern, ...)
     __attribute__((format(printf, 3, 4)));
 int vprintf(const char *pattern, va_list arguments);
 int vfprintf(FILE *stream, const char *pattern, va_list arguments);
+int vsprintf(char *buffer, const char *pattern, va_list arguments);
 int vsnprintf(char *buffer, size_t size, const char *pattern, va_list arguments);
 
 int scanf(const char *pattern, ...) __attribute__((format(scanf, 1, 2)));

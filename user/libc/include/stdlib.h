@@ -12,10 +12,13 @@ void *malloc(size_t size);
 void *calloc(size_t count, size_t size);
 void *realloc(void *block, size_t size);
 void *aligned_alloc(size_t alignment, size_t size);
+void *memalign(size_t alignment, size_t size);
+void *valloc(size_t size);
 int posix_memalign(void **block, size_t alignment, size_t size);
 void free(void *block);
 
 _Noreturn void exit(int status);
+_Noreturn void _Exit(int status);
 _Noreturn void abort(void);
 int atexit(void (*function)(void));
 char *getenv(const char *name);

@@ -31,3 +31,4 @@ char *strtok_r(char *text, const char *separators, char **rest);
 char *strtok(char *text, const char *separators);
 char *strerror(int number);
 char *strsignal(int number);
+void bzero(void *target, size_t size);

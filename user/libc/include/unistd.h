@@ -9,6 +9,11 @@
 #define STDOUT_FILENO 1
 #define STDERR_FILENO 2
 
+#define F_OK 0
+#define X_OK 1
+#define W_OK 2
+#define R_OK 4
+
 #define _SC_PAGESIZE  30
 #define _SC_PAGE_SIZE _SC_PAGESIZE
 
@@ -35,6 +40,18 @@ off_t lseek(int fd, off_t offset, int whence);
 int ftruncate(int fd, off_t size);
 int close(int fd);
 int unlink(const char *path);
+int access(const char *path, int mode);
+int fsync(int fd);
+
+/* These move the descriptor's position for a moment, which a process that shares it could see. */
+ssize_t pread(int fd, void *buffer, size_t size, off_t offset);
+ssize_t pwrite(int fd, const void *buffer, size_t size, off_t offset);
+
+int pipe(int fds[2]) __attribute__((deprecated("pagelab has no pipes: use MAP_SHARED memory")));
+
+extern char *optarg;
+extern int optind, opterr, optopt;
+int getopt(int argc, char *const argv[], const char *letters);
 
 int brk(void *end);
 void *sbrk(intptr_t increment);

@@ -6,6 +6,8 @@
 
 #define MAP_FAILED ((void *)-1)
 #define MAP_ANON   MAP_ANONYMOUS
+#define MAP_FILE   0
+#define MAP_STACK  0x20000 /* a hint, which Linux ignores too */
 
 void *mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset);
 int munmap(void *address, size_t size);

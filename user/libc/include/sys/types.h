@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 typedef int pid_t;
 typedef int ssize_t;
@@ -9,3 +10,4 @@ typedef long time_t;
 typedef long clock_t;
 typedef int clockid_t;
 typedef unsigned mode_t;
+typedef unsigned useconds_t;

@@ -9,6 +9,7 @@
 #define WEXITSTATUS(status) ((status) >> 8 & 0xff)
 #define WSTOPSIG(status)    WEXITSTATUS(status)
 #define WIFEXITED(status)   (WTERMSIG(status) == 0)
+#define WCOREDUMP(status)   ((status)&0x80)
 #define WIFSTOPPED(status)  (WTERMSIG(status) == 0x7f)
 #define WIFSIGNALED(status) (!WIFEXITED(status) && !WIFSTOPPED(status))
 

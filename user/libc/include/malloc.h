@@ -1,0 +1,4 @@
+/* Another name for <stdlib.h>, where Linux has one too. */
+#pragma once
+
+#include <stdlib.h>

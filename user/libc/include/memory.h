@@ -1,0 +1,4 @@
+/* Another name for <string.h>, where Linux has one too. */
+#pragma once
+
+#include <string.h>

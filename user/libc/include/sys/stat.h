@@ -1,0 +1,34 @@
+#pragma once
+
+#include <sys/types.h>
+
+/* pagelab's files have no permissions, but Linux wants a mode with O_CREAT. */
+#define S_IRWXU 0700
+#define S_IRUSR 0400
+#define S_IWUSR 0200
+#define S_IXUSR 0100
+#define S_IRWXG 0070
+#define S_IRGRP 0040
+#define S_IWGRP 0020
+#define S_IXGRP 0010
+#define S_IRWXO 0007
+#define S_IROTH 0004
+#define S_IWOTH 0002
+#define S_IXOTH 0001
+
+#define S_IFMT  0170000
+#define S_IFREG 0100000
+#define S_IFDIR 0040000
+#define S_IFCHR 0020000
+
+#define S_ISREG(mode) (((mode)&S_IFMT) == S_IFREG)
+#define S_ISDIR(mode) (((mode)&S_IFMT) == S_IFDIR)
+#define S_ISCHR(mode) (((mode)&S_IFMT) == S_IFCHR)
+
+struct stat {
+    mode_t st_mode; /* only the type: a file, or the console */
+    off_t st_size;
+};
+
+int fstat(int fd, struct stat *status);
+int stat(const char *path, struct stat *status);

@@ -1,0 +1,32 @@
+/* A place is the registers that a call must preserve, and where the call of setjmp returns to. */
+#include <setjmp.h>
+
+__asm__(".pushsection .text\n"
+        ".globl setjmp, longjmp\n"
+        ".type setjmp, @function\n"
+        "setjmp:\n"
+        "    mov 4(%esp), %eax\n"
+        "    mov %ebx, 0(%eax)\n"
+        "    mov %esi, 4(%eax)\n"
+        "    mov %edi, 8(%eax)\n"
+        "    mov %ebp, 12(%eax)\n"
+        "    pop %ecx\n"
+        "    mov %esp, 16(%eax)\n"
+        "    mov %ecx, 20(%eax)\n"
+        "    xor %eax, %eax\n"
+        "    jmp *%ecx\n"
+        ".size setjmp, . - setjmp\n"
+        ".type longjmp, @function\n"
+        "longjmp:\n"
+        "    mov 4(%esp), %edx\n"
+        "    mov 8(%esp), %eax\n"
+        "    cmp $1, %eax\n" /* these two turn a value of 0 into 1 */
+        "    adc $0, %eax\n"
+        "    mov 0(%edx), %ebx\n"
+        "    mov 4(%edx), %esi\n"
+        "    mov 8(%edx), %edi\n"
+        "    mov 12(%edx), %ebp\n"
+        "    mov 16(%edx), %esp\n"
+        "    jmp *20(%edx)\n"
+        ".size longjmp, . - longjmp\n"
+        ".popsection");
