@@ -73,6 +73,8 @@ def _parse_subject(args: argparse.Namespace) -> str:
     SUBJECTS[name](parser)
     _add_own_options(parser)
     (parser.parse_args if name == "run" else parser.parse_intermixed_args)(words, args)
+    if name == "run":
+        run.take_late_options(args, _add_own_options)
 
     if args.engine != "kernel":
         raise UsageError("the native engine takes no page faults: debug needs --engine kernel")

@@ -46,8 +46,10 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if stray := re.match(r"unrecognized arguments: (--[\w-]+)", message):
             known = [name for name in self._option_string_actions if name.startswith("--")]
-            if stray[1] not in known and (advice := nearest(stray[1], known, cutoff=0.7)):
-                message += f": did you mean {advice}?"
+            if stray[1] not in known:
+                # The words after it are listed as well, though they may be right.
+                advice = nearest(stray[1], known, cutoff=0.7)
+                message = stray[0] + (f": did you mean {advice}?" if advice else "")
         raise UsageError(f"{message}\ntry `{self.prog} --help`")
 
 
@@ -87,6 +89,8 @@ def dispatch(words: Sequence[str]) -> int:
     if command == "--version":
         print(f"pagelab {VERSION}")
         return 0
+    if command.startswith("-"):
+        raise UsageError(f"the command comes first, as in `pagelab replay {command} ...`")
     if command not in COMMANDS:
         raise unknown("command", command, COMMANDS)
     if sys.flags.no_site and command not in NEED_NO_PACKAGES:

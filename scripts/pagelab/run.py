@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from pagelab import engine, options, programs, results, terminal
 from pagelab.errors import UsageError
-from pagelab.experiment import FUTURE, Event, Experiment
+from pagelab.experiment import FUTURE, Event, Experiment, bundled_names
 from pagelab.terminal import count
 
 COUNTS = {"faults": "faults", "evictions": "evictions", "writebacks": "write-backs",
@@ -26,6 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "pagelab run [OPTIONS] PROGRAM [ARG...]"
     parser.add_argument("program", nargs=argparse.REMAINDER, metavar="PROGRAM ARG...",
                         help="what follows the program's name is the program's own")
+    parser.set_defaults(parser_class=type(parser))
+    add_options(parser)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
     options.add_settings(parser)
     programs.add_arguments(parser)
     group = parser.add_argument_group("output")
@@ -34,6 +39,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--quiet", "-q", action="store_true", help="leave out the summary")
     options.add_json(group)
     options.add_machine(parser)
+
+
+def take_late_options(args: argparse.Namespace,
+                      *adders: Callable[[argparse.ArgumentParser], None]) -> None:
+    """Reads options that follow a bundled program, which could make no use of them."""
+    words = args.program
+    late = [index for index, word in enumerate(words) if word.startswith("--")]
+    if not late or words[0] not in bundled_names():
+        return
+    parser = args.parser_class(prog="pagelab run", add_help=False, allow_abbrev=False)
+    for add in (add_options, *adders):
+        add(parser)
+    args.program = words[:late[0]] + parser.parse_known_args(words[late[0]:], args)[1]
 
 
 def prepare(args: argparse.Namespace, machine: engine.Options, workdir: Path) -> Experiment:
@@ -130,6 +148,7 @@ def warnings(result: Event) -> Iterator[str]:
 
 
 def main(args: argparse.Namespace) -> int:
+    take_late_options(args)
     machine, stream = options.machine(args), Stream(with_output=not args.json)
     with options.workdir() as workdir:
         experiment = prepare(args, machine, workdir)

@@ -165,3 +165,9 @@ def test_the_staleness_check_watches_all_that_make_reads():
     watched = build.survey()
     assert {name for name in sources
             if f"{os.path.normpath(paths.ROOT / name)} " not in watched} == set()
+
+
+def test_a_misplaced_option_is_named_alone(pagelab):
+    assert "the command comes first" in pagelab("--json", "replay", 1, status=2).stderr
+    complaint = pagelab("analyze", "--policy", "lru", "--steps", 1, 2, status=2).stderr
+    assert complaint.splitlines()[0] == "pagelab: unrecognized arguments: --policy"

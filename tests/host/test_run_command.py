@@ -63,8 +63,19 @@ def test_a_compile_error_is_shown(pagelab, program):
     assert run.stdout == "" and "nonsense" in run.stderr and "does not compile" in run.stderr
 
 
+def test_options_may_follow_a_bundled_program(pagelab):
+    late = pagelab("run", "--set", "seed=5", "--boot", "direct", "loop", 12, "--frames", 8, 2,
+                   "--set=check=on", "--json")
+    early = pagelab("run", "--json", "--set", "seed=5", "--frames", 8, "--set=check=on",
+                    "loop", 12, 2)
+    assert late.stdout == early.stdout
+    assert "usage: loop" in pagelab("run", "loop", "--help").stdout
+    assert "--frames" in pagelab("run", "loop", "--frames", status=2).stderr
+
+
 def test_a_newcomers_slips_get_a_hint(pagelab, program):
-    assert "--frames went to the program" in pagelab("run", "sort", "--frames", 8, status=2).stderr
+    late = pagelab("run", paths.PROGRAMS / "sort", "--frames", 8, status=2)
+    assert "--frames went to the program" in late.stderr
     folder = program("").parent
     assert "did you mean 'mine.c'" in pagelab("run", "mine", cwd=folder, status=2).stderr
 
