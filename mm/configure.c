@@ -87,7 +87,8 @@ void memory_stop(void)
 
 void memory_wait_for_change(void)
 {
-    while (memory_changing)
+    /* A killed process must go at once: the change may be waiting for one that needs its memory. */
+    while (memory_changing && !current_thread->killed)
         thread_sleep(&change_over);
 }
 

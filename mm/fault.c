@@ -25,7 +25,8 @@ static bool uses_page_of_file(const struct fault *fault)
     if (region->shared || region->kind == REGION_FILE)
         return region->shared || !fault->write;
     return region->file && !region_allows(region, true) &&
-           region_file_index(region, fault->address) < region->zeros_from / PAGE_SIZE;
+           region_file_index(region, fault->address) <
+               MIN(region->zeros_from / PAGE_SIZE, file_page_count(region->file));
 }
 
 /* Makes the unused PTE lead to a page: the file's own, or a new private one. */

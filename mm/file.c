@@ -106,13 +106,18 @@ struct page *file_find_or_create_page(struct file *file, uint32_t index, enum re
     return file->pages[index];
 }
 
+/* A full store must not stop the shell, nor exec, whose first stack is a file with no name. */
+static bool store_has_room(const struct file *file, uint32_t capacity)
+{
+    return current_thread->system || !file->name[0] ||
+           (uint64_t)store_used - file->capacity + capacity <= FILE_STORE_MAX;
+}
+
 /* Moves the first `keep` bytes into a zeroed buffer of the file's own. */
 static bool reallocate(struct file *file, uint32_t capacity, uint32_t keep)
 {
-    if (capacity > FILE_STORE_MAX - (store_used - file->capacity))
-        return false;
+    char *data = store_has_room(file, capacity) ? kmalloc(capacity) : NULL;
 
-    char *data = kmalloc(capacity);
     if (!data)
         return false;
     memcpy(data, file->data, keep);

@@ -44,9 +44,12 @@ static void *alloc_large(size_t size)
 
 static void *alloc_small(size_t size)
 {
-    void *block = allocation_should_fail() ? NULL : heap_alloc(heap, MAX(size, 1));
+    if (allocation_should_fail())
+        return NULL;
 
-    return block ? memset(block, 0, size) : NULL;
+    /* A program can fill the heap, with small files. It cannot take the last of the frames. */
+    void *block = heap_alloc(heap, MAX(size, 1));
+    return block ? memset(block, 0, size) : alloc_large(size);
 }
 
 void *kmalloc(size_t size)

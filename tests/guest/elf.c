@@ -139,6 +139,32 @@ NAMED_TEST(segments_may_share_a_page)
     CHECK_CHANGED(image = good_image(DATA - PAGE_SIZE), 42);
 }
 
+/*
+ * Linux refuses to run a file that is open for writing. Here the program may cut its own file short
+ * and then read where a read-only segment has lost its bytes.
+ */
+NAMED_TEST(a_running_program_may_lose_its_file)
+{
+    const uint32_t pages = 2000, start = BASE + PAGE_SIZE, last = start + PAGES(pages - 1);
+    struct image image = good_image(DATA);
+    int fd = OK(open(scratch_name(), O_RDWR | O_CREAT, 0700));
+    /* mov $93, %al; mov $fd, %bl; mov $0x10, %ch; int $0x80; mov last, %ebx; inc %eax; int $0x80 */
+    const uint8_t code[] = {0xb0, 93, 0xb3, (uint8_t)fd, 0xb5, 0x10, 0xcd, 0x80, 0x8b,
+                            0x1d, 0,  0,    0,           0,    0x40, 0xcd, 0x80};
+
+    memcpy(image.code, code, sizeof code);
+    memcpy(&image.code[10], &last, sizeof last);
+    image.data_segment = (struct segment){
+        LOAD, PAGE_SIZE, start, 0, PAGES(pages), PAGES(pages + 1), READ_EXECUTE, PAGE_SIZE};
+    CHECK_EQUAL(write(fd, &image, sizeof image), sizeof image);
+    /* The kernel sizes its table of the file's pages now, while there is only one. */
+    CHECK_EQUAL(BYTE_AT(map_file(fd, 0, 1, MAP_PRIVATE)), 0x7f);
+    OK(ftruncate(fd, PAGES(pages + 1)));
+    IN_CHILD(execute_program());
+    CHECK_EQUAL(lseek(fd, 0, SEEK_END), PAGE_SIZE);
+    OK(unlink(scratch_name()));
+}
+
 /* Whatever becomes of each child, the kernel must live and leak nothing. */
 NAMED_TEST(damaged_headers_harm_only_the_program)
 {

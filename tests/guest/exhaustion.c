@@ -235,3 +235,40 @@ NAMED_TEST(files_and_regions)
     CHECK_EQUAL(outcome_beside(fill_descriptor_table), 0);
     CHECK_EQUAL(outcome_beside(split_into_many_regions), 0);
 }
+
+/* Makes files of `size` bytes, then of half that, and so on, until there is no room for another. */
+static void fill_with_files(off_t size)
+{
+    for (int count = 0; size; count++) {
+        char name[16];
+        snprintf(name, sizeof name, "filler%d", count);
+        int fd = open(name, O_RDWR | O_CREAT, 0600);
+        if (fd < 0)
+            break;
+        while (size && ftruncate(fd, size) < 0)
+            size /= 2;
+        OK(close(fd));
+    }
+    CHECK_EQUAL(errno, ENOSPC);
+}
+
+NAMED_TEST(a_new_program_has_memory)
+{
+    char *pages = map_anonymous(KEPT, MAP_SHARED);
+
+    fill_pages(pages, KEPT, 1);
+    CHECK_PAGES(pages, KEPT, 1);
+}
+
+/* Together they are larger than the kernel's heap. */
+NAMED_TEST(small_files_leave_room_for_programs)
+{
+    fill_with_files(15 * KIB);
+    IN_CHILD(check_execute("a_new_program_has_memory"));
+}
+
+NAMED_TEST(a_full_file_store_leaves_room_for_programs)
+{
+    fill_with_files(4 * MIB);
+    IN_CHILD(check_execute("a_new_program_has_memory"));
+}
