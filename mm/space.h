@@ -50,6 +50,8 @@ struct demand {
     bool suspended, swapped_out; /* by load control, which first decides and then acts */
     cycles_t since;              /* when it was last suspended or let in */
     cycles_t suspended_time;
+    cycles_t user_time_at_entry; /* when it was last let in */
+    uint32_t faults_at_entry;
 };
 
 struct space {

@@ -8,6 +8,10 @@
 #include "mm/remedy/prepage.h"
 #include "mm/remedy/working_set.h"
 
+/* A turn is not over before the process has run this long in ring 3, or taken this many faults. */
+#define LEAST_RUN_US 100
+#define LEAST_FAULTS 64
+
 /* The processes that compete for frames now. One that sleeps by its own wish does not. */
 struct load {
     uint32_t demand;
@@ -53,13 +57,25 @@ static void let_in(struct space *space)
     space->demand.suspended = false;
     space->demand.suspended_time += clock_now() - space->demand.since;
     space->demand.since = clock_now();
+    space->demand.user_time_at_entry = space->thread->user_time;
+    space->demand.faults_at_entry = space->counts.faults;
     shares_stale = true;
     thread_wake_all(&let_back_in);
 }
 
+/* With a slow disk, coming back in can take all of turn_ms. Then nobody would ever run. */
+static bool has_made_progress(const struct space *space)
+{
+    cycles_t run = space->thread->user_time - space->demand.user_time_at_entry;
+
+    return run >= clock_from_us(LEAST_RUN_US) ||
+           space->counts.faults - space->demand.faults_at_entry >= LEAST_FAULTS;
+}
+
 static bool has_had_a_turn(const struct space *space)
 {
-    return clock_now() - space->demand.since >= clock_from_us(settings.turn_ms * 1000ull);
+    return clock_now() - space->demand.since >= clock_from_us(settings.turn_ms * 1000ull) &&
+           (space->demand.suspended || has_made_progress(space));
 }
 
 /* A process that is larger than the pool runs alone. */
