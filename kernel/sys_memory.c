@@ -219,6 +219,8 @@ static void page_out(struct space *space, vaddr_t start, vaddr_t end)
 {
     for (pte_t *pte; (pte = pagetable_next(space->directory, &start, end)); start += PAGE_SIZE) {
         struct page *page = page_behind(*pte);
+        if (space->thread->killed)
+            return;
         if (page_in_pool(page) && page_evictable(&page->policy))
             evict_page(page);
     }

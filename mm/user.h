@@ -8,7 +8,8 @@
 
 /*
  * The kernel address of the byte at `address`, good to the end of its page, or NULL if the program
- * could not make that access or has been killed. May sleep. The page stays until user_unpin.
+ * could not make that access or has been killed. May sleep. The page stays until user_unpin,
+ * which must come before the caller next sleeps: an older instruction may take a sleeper's holds.
  */
 void *user_pin(struct space *space, vaddr_t address, bool write);
 void user_unpin(struct space *space);

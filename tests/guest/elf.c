@@ -154,8 +154,8 @@ NAMED_TEST(a_running_program_may_lose_its_file)
 
     memcpy(image.code, code, sizeof code);
     memcpy(&image.code[10], &last, sizeof last);
-    image.data_segment = (struct segment){
-        LOAD, PAGE_SIZE, start, 0, PAGES(pages), PAGES(pages + 1), READ_EXECUTE, PAGE_SIZE};
+    image.data_segment = (struct segment){LOAD,         PAGE_SIZE,        start,        0,
+                                          PAGES(pages), PAGES(pages + 1), READ_EXECUTE, PAGE_SIZE};
     CHECK_EQUAL(write(fd, &image, sizeof image), sizeof image);
     /* The kernel sizes its table of the file's pages now, while there is only one. */
     CHECK_EQUAL(BYTE_AT(map_file(fd, 0, 1, MAP_PRIVATE)), 0x7f);

@@ -118,3 +118,18 @@ TEST(a_process_is_killed_while_it_pages)
     }
     CHECK_PAGES(pages, COUNTERS, 1);
 }
+
+/* Writing all its pages would take four seconds. */
+NAMED_TEST(a_process_is_killed_while_it_pages_out)
+{
+    const size_t count = 200;
+    char *started = map_anonymous(1, MAP_SHARED), *pages = map_anonymous(count, MAP_PRIVATE);
+    pid_t child = CHILD(fill_pages(pages, count, 1); *started = 1;
+                        madvise(pages, PAGES(count), MADV_PAGEOUT));
+
+    wait_until_set(started);
+    usleep(50000);
+    OK(kill(child, SIGKILL));
+    CHECK_EQUAL(outcome_of(child), -SIGKILL);
+    CHECK_RANGE(read_stats().system.writebacks, 1, 10);
+}
