@@ -74,8 +74,7 @@ static struct frame *take_free_frame(void)
     return frame;
 }
 
-/* Returns NULL if the policy wants to wait for a write. */
-static struct page *choose_victim(struct policy *policy, struct page *incoming, char *reason)
+struct page *evict_choose_victim(struct policy *policy, struct page *incoming, char *reason)
 {
     policy->reason = settings.trace || settings.steps ? reason : NULL;
     struct policy_page *victim = instance_victim(policy, incoming ? &incoming->policy : NULL);
@@ -128,7 +127,7 @@ static struct frame *try_to_get_frame(struct space *space, struct page *incoming
         return NULL;
 
     bool own = policy == space->policy && incoming && !incoming->frame;
-    struct page *victim = choose_victim(policy, own ? incoming : NULL, eviction->reason);
+    struct page *victim = evict_choose_victim(policy, own ? incoming : NULL, eviction->reason);
     *obstacle = POLICY_WAITS;
     if (!victim)
         return NULL;

@@ -17,6 +17,9 @@ struct frame *frame_get(struct space *space, struct page *incoming, struct evict
 /* The same for a page that can do without: it waits for no hold, kills nobody, and may fail. */
 struct frame *frame_get_if_easy(struct space *space);
 
+/* The policy's choice, checked, or NULL if it waits for a write. The last two may be NULL. */
+struct page *evict_choose_victim(struct policy *policy, struct page *incoming, char *reason);
+
 /*
  * The first half of evicting a page that is evictable: unmaps it, takes it from its policy, and
  * writes it if it is dirty, which may sleep. The caller has pinned it. False: it stays as it was,

@@ -58,12 +58,11 @@ static bool free_one_frame(void)
     if (settings.handspread)
         advance_front_hand(policy);
 
-    struct policy_page *victim = instance_victim(policy, NULL);
-    if (!victim)
+    struct page *page = evict_choose_victim(policy, NULL, NULL);
+    if (!page)
         return false;
 
-    struct page *page = page_from_policy(victim);
-    pool.after_last_victim = victim->frame + 1;
+    pool.after_last_victim = page->frame->number + 1;
     pool_pin(page);
     bool freed = evict_prepare(page);
     if (freed)
