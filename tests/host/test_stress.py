@@ -28,13 +28,15 @@ def combination(seed, steps, policies):
     choose = random.Random(seed).choice
     frames = choose([8, 12, 20, 32])
     free_low = choose([0, 0, 1, frames // 4])
-    return stress(
+    experiment = stress(
         seed, steps, frames=frames, check="on", policy=choose(policies), jitter=seed,
         latency=choose([100, 1000, 8000]), scope=choose(["global", "local"]),
         allocation=choose(["none", "none", *catalog.settings()["allocation"]["choices"]]),
         min_frames=choose([2, 8]), load_control=choose(["off", "on"]), turn_ms=choose([20, 1000]),
         tau=choose([2, 100]), free_low=free_low, handspread=choose([0, 3]) if free_low else 0,
         prepage=choose([0, 0, 1, 7]), swap_reserve=choose(["off", "on"]))
+    # Jitter's timer wakes an idle QEMU a thousand times a second, which is slow over long waits.
+    return experiment.changed(skip_idle="on" if experiment.setting("latency") > 1000 else "off")
 
 
 def untracked_policies():
