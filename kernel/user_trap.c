@@ -12,20 +12,22 @@
 #include "mm/replay.h"
 
 /* Time in ring 3 adds up as the clock on coming in, less the clock on going out. */
-static void enter_kernel(struct thread *thread)
+static cycles_t enter_kernel(struct thread *thread)
 {
     cycles_t now = read_time_stamp();
 
     thread->user_time += now;
     total_user_time += now;
+    return now;
 }
 
-static void leave_kernel(struct thread *thread)
+static cycles_t leave_kernel(struct thread *thread)
 {
     cycles_t now = read_time_stamp();
 
     thread->user_time -= now;
     total_user_time -= now;
+    return now;
 }
 
 /* Returns whether the trap was only for exact tracking. */
@@ -81,10 +83,8 @@ static void prepare_to_return(struct process *self)
 INLINE_CALLEES void user_trap(struct trap_frame *frame)
 {
     struct process *self = current_process();
+    cycles_t entered_at = enter_kernel(&self->thread);
     bool for_tracking = false;
-
-    enter_kernel(&self->thread);
-    cycles_t entered_at = pool.tracking ? clock_now() : 0;
 
     if (frame->vector == VECTOR_PAGE_FAULT) {
         for_tracking = page_fault(&self->space, frame);
@@ -99,10 +99,13 @@ INLINE_CALLEES void user_trap(struct trap_frame *frame)
         explain_exception(frame);
     }
 
-    if (for_tracking)
-        stats.tracking_time += clock_now() - entered_at;
+    /* A trap that ends in waiting would count other processes' time. */
+    for_tracking = for_tracking && !thread_should_yield && !must_wait(self);
     prepare_to_return(self);
-    leave_kernel(&self->thread);
+
+    cycles_t left_at = leave_kernel(&self->thread);
+    if (for_tracking)
+        stats.tracking_time += left_at - entered_at;
 }
 
 void user_first_return(void)

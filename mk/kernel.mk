@@ -17,7 +17,7 @@ KERNEL_LDFLAGS := -m elf_i386 -T linker.ld -z max-page-size=4096 -z noexecstack
 LTO ?= $(if $(LLVM),0,1)
 FAULT_PATH := $(patsubst %,build/release/%.o,kernel/user_trap lib/bitmap $(addprefix mm/, \
 	backing disk evict fault frame hold instance instruction kmalloc page pagetable phys pool \
-	region swap trace track))
+	region swap trace track trap_flag))
 
 kernel_objects = $(patsubst %,build/$1/%.o,$(basename $(KERNEL_SOURCES)))
 KERNEL_OBJECTS_debug := $(call kernel_objects,debug)

@@ -68,9 +68,9 @@ void instruction_note_interrupt(struct space *space, struct trap_frame *frame)
 
 bool instruction_note_step(struct space *space, struct trap_frame *frame)
 {
-    bool ours = space->instruction.stepping && !trap_flag_program_wants_trap(space);
-
     stats.step_traps += space->instruction.stepping;
+
+    bool ours = space->instruction.stepping && !trap_flag_restore(space, frame);
     instruction_finish(space, frame);
     return ours;
 }

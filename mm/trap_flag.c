@@ -75,24 +75,25 @@ static uint8_t stepped_opcode(struct space *space, vaddr_t stopped_at)
     return address == stopped_at ? opcode : read_opcode(space, &address);
 }
 
-bool trap_flag_program_wants_trap(struct space *space)
+/* PUSHF has put our flag on the program's stack, from where POPF would bring it back. */
+static void clear_pushed_flag(struct space *space, const struct trap_frame *frame)
 {
-    return space->instruction.program_steps || stepped_opcode(space, 0) == OPCODE_INT1;
+    uint8_t *second_byte = pagetable_access(space->directory, frame->esp + 1, true);
+
+    if (second_byte)
+        *second_byte &= ~(EFLAGS_TRAP >> 8);
 }
 
-void trap_flag_restore(struct space *space, struct trap_frame *frame)
+bool trap_flag_restore(struct space *space, struct trap_frame *frame)
 {
-    uint8_t opcode = stepped_opcode(space, frame->eip);
-
     space->instruction.stepping = false;
-    if (space->instruction.program_steps || opcode == OPCODE_POPF || opcode == OPCODE_IRET)
-        return; /* the flag is as the program wants it */
-    frame->eflags &= ~EFLAGS_TRAP;
+    if (space->instruction.program_steps)
+        return true;
 
-    /* PUSHF has put our flag on the program's stack, from where POPF would bring it back. */
-    if (opcode == OPCODE_PUSHF) {
-        uint8_t *second_byte = pagetable_access(space->directory, frame->esp + 1, true);
-        if (second_byte)
-            *second_byte &= ~(EFLAGS_TRAP >> 8);
-    }
+    uint8_t opcode = stepped_opcode(space, frame->eip);
+    if (opcode != OPCODE_POPF && opcode != OPCODE_IRET) /* those have loaded the program's own */
+        frame->eflags &= ~EFLAGS_TRAP;
+    if (opcode == OPCODE_PUSHF)
+        clear_pushed_flag(space, frame);
+    return opcode == OPCODE_INT1;
 }

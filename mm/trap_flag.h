@@ -5,6 +5,8 @@
 
 void trap_flag_set(struct space *space, struct trap_frame *frame);
 
-/* After the step, while the instruction's pages are still mapped. */
-bool trap_flag_program_wants_trap(struct space *space);
-void trap_flag_restore(struct space *space, struct trap_frame *frame);
+/*
+ * Undoes that, after the step and while the instruction's pages are still mapped. Returns whether
+ * the program would have had a debug trap anyway.
+ */
+bool trap_flag_restore(struct space *space, struct trap_frame *frame);
