@@ -99,12 +99,12 @@ def command_line(contents: Contents) -> str:
     return " ".join(archive.setting_words(words))
 
 
-def least_memory_mib(contents: Contents) -> int:
+def least_memory_mib(contents: Contents, spare_mib: int) -> int:
     def ample(one: Experiment) -> int:
         future = {FUTURE: one.files[FUTURE]} if FUTURE in one.files else {}
         return archive.memory_mib([one], {**contents.files, **future})
 
-    return max(map(ample, contents.experiments)) - archive.SPARE_MIB + LEAST_SPARE_MIB
+    return max(map(ample, contents.experiments)) - archive.SPARE_MIB + spare_mib
 
 
 def qemu_command(image: Path, memory_mib: int, is_test: bool) -> str:
@@ -135,7 +135,8 @@ def main(args: argparse.Namespace) -> int:
     is_test = bool(args.suite or args.tests or args.command)
     with options.workdir() as workdir:
         contents = (tests if is_test else interactive)(args, workdir)
-        memory = least_memory_mib(contents)
+        # The suite fills the file store, and expects memory to be left over.
+        memory = least_memory_mib(contents, archive.SPARE_MIB if args.suite else LEAST_SPARE_MIB)
         with open(workdir / "archive.tar", "wb") as module:
             archive.write(module, contents.files, b"memory %d\n" % memory + contents.jobs)
         iso.make(args.output.resolve(), paths.kernel(), Path(module.name), command_line(contents))
