@@ -1,8 +1,8 @@
 """The lab of docs/labs/aging.md."""
 
-from pagelab.lab_model import Check, Lab, Piece
-from pagelab.lab_trials import Programs, Replay, Trial, references
-from pagelab.quiz_exercise import Dice
+from pagelab.lab.model import Check, Lab, Piece
+from pagelab.lab.trials import Programs, Replay, Trial, references
+from pagelab.quiz.exercises import Dice
 
 AGING, WSCLOCK = "mm/policy/aging.c", "mm/policy/wsclock.c"
 # So slow that no write ends unless the kernel waits for it, however long the student's code takes.

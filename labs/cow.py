@@ -1,8 +1,8 @@
 """The lab of docs/labs/cow.md."""
 
-from pagelab.lab_model import Check, Lab, Piece
-from pagelab.lab_trials import Probe, Programs, Trial, area, value, word_in
-from pagelab.quiz_exercise import Dice
+from pagelab.lab.model import Check, Lab, Piece
+from pagelab.lab.trials import Probe, Programs, Trial, area, value, word_in
+from pagelab.quiz.exercises import Dice
 
 
 def two_pages(dice: Dice) -> tuple[str, int, str, str]:

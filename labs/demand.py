@@ -1,9 +1,9 @@
 """The lab of docs/labs/demand.md."""
 
 from pagelab.experiment import PAGE_SIZE
-from pagelab.lab_model import Check, Lab, Piece
-from pagelab.lab_trials import Probe, Trial, area, value, word_in
-from pagelab.quiz_exercise import Dice
+from pagelab.lab.model import Check, Lab, Piece
+from pagelab.lab.trials import Probe, Trial, area, value, word_in
+from pagelab.quiz.exercises import Dice
 
 STACK_TOP = 0xC0000000
 GUARD_PAGES = 16

@@ -1,8 +1,8 @@
 """The lab of docs/labs/swap.md."""
 
-from pagelab.lab_model import Check, Lab, Piece
-from pagelab.lab_trials import Probe, Programs, Replay, Trial, area, references, value, word_in
-from pagelab.quiz_exercise import Dice
+from pagelab.lab.model import Check, Lab, Piece
+from pagelab.lab.trials import Probe, Programs, Replay, Trial, area, references, value, word_in
+from pagelab.quiz.exercises import Dice
 
 BACKING = "mm/backing.c"
 

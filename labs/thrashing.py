@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from pagelab.experiment import Event
-from pagelab.lab_model import Check, Lab, Piece
-from pagelab.lab_trials import Figure, Measured, Trial
-from pagelab.quiz_exercise import Dice
+from pagelab.lab.model import Check, Lab, Piece
+from pagelab.lab.trials import Figure, Measured, Trial
+from pagelab.quiz.exercises import Dice
 
 PFF = "mm/remedy/pff.c"
 AREA = 0x20000000

@@ -1,8 +1,8 @@
 """The lab of docs/labs/walk.md."""
 
-from pagelab.lab_model import Check, Lab, Piece
-from pagelab.lab_trials import Probe, Trial, area, value, word_in
-from pagelab.quiz_exercise import Dice
+from pagelab.lab.model import Check, Lab, Piece
+from pagelab.lab.trials import Probe, Trial, area, value, word_in
+from pagelab.quiz.exercises import Dice
 
 FILE = "mm/pagetable.c"
 TABLE_PAGES = 1024

@@ -7,8 +7,9 @@ import re
 import shlex
 from collections.abc import Iterable, Iterator
 
-from pagelab import VERSION, catalog, lab_model, main
+from pagelab import VERSION, catalog, main
 from pagelab.experiment import bundled_names
+from pagelab.lab import model
 
 MAN_HEAD = r""".TH PAGELAB 1 "" "pagelab {version}"
 .nh
@@ -161,7 +162,7 @@ def places() -> Iterator[tuple[str, argparse.ArgumentParser, list[str]]]:
             if verb in known:  # as in "debug replay"
                 yield f" {name} {verb}", known[verb], positional(known[verb])
             else:
-                yield f" {name} {verb}", parser, list(lab_model.labs()) if name == "lab" else []
+                yield f" {name} {verb}", parser, list(model.labs()) if name == "lab" else []
 
 
 def completion() -> str:

@@ -1,5 +1,5 @@
 /*
- * How the trace reader answers scripts/pagelab/inputs.py: one line each on standard output.
+ * How the trace reader answers scripts/pagelab/input/reader.py: one line each on standard output.
  *   note TEXT                    something that the user should know
  *   error LINE TEXT              the input is refused; LINE is 0 when no one line is to blame
  *   read FORMAT PAGE_SIZE COUNT  success; a line "page NAME" follows for each page

@@ -1,6 +1,6 @@
 /*
  * Converts between traces as people keep them and reference words (lib/abi.h). It reads standard
- * input and answers as tools/reply.h says. scripts/pagelab/inputs.py is its only caller.
+ * input and answers as tools/reply.h says. scripts/pagelab/input/reader.py is its only caller.
  *
  *   trace (typed | file) WORDS FORMAT PAGE_SIZE    from UTF-8 text; "auto" and 0 if not given
  *   trace renumber WORDS                           from a recording

@@ -9,10 +9,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pagelab import catalog, engine, inputs, paths, programs, qemu, terminal
+from pagelab import catalog, engine, paths, terminal
 from pagelab.errors import PagelabError
 from pagelab.experiment import Event, Experiment
-from pagelab.inputs import References
+from pagelab.input import programs, reader
+from pagelab.input.reader import References
+from pagelab.machine import qemu
 
 Analysis = dict[str, Any]  # docs/analyze.md lists the keys
 
@@ -34,10 +36,10 @@ def record(base: Experiment, label: str, machine: engine.Options,
     if sys.stderr.isatty():
         terminal.note("Recording, with a trap at every instruction; this takes a while.")
     words, outcome = programs.record(base, machine, workdir)
-    references = inputs.from_recording(words, workdir, label)
+    references = reader.from_recording(words, workdir, label)
     if status := outcome.result["exit_status"]:
         said = [*outcome.output.splitlines()[-1:], *outcome.messages[:1]]
-        references.notes.append(inputs.printable(
+        references.notes.append(reader.printable(
             ": ".join([f"the recorded run ended with status {status}", *said])))
     if len(outcome.result["processes"]) > 1:
         references.notes.append("the program forked, and a recording follows only one process")

@@ -10,10 +10,10 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
-from pagelab import archive
-from pagelab.boot import Boot, Options
 from pagelab.errors import PagelabError, Panic, Timeout, UsageError
 from pagelab.experiment import Event, Experiment, Outcome
+from pagelab.machine import archive
+from pagelab.machine.boot import Boot, Options
 
 __all__ = ["Options", "run", "run_one"]
 

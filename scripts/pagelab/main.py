@@ -15,7 +15,7 @@ from typing import NoReturn
 from pagelab import VERSION, build, terminal
 from pagelab.errors import PagelabError, UsageError, nearest, unknown
 
-# Each is the module of that name, imported only when it runs. A module has
+# Each is the module of that name in commands/, imported only when it runs. A module has
 # add_arguments(parser) and main(args), which returns the exit status.
 COMMANDS = {
     "replay": "run a reference string or a trace on the kernel, and show each step",
@@ -56,7 +56,7 @@ class Parser(argparse.ArgumentParser):
 def parser_of(command: str) -> Parser:
     """The one description of a subcommand's arguments: the man page is made from it too."""
     parser = Parser(prog=f"pagelab {command}", description=COMMANDS[command], allow_abbrev=False)
-    importlib.import_module(f"pagelab.{command}").add_arguments(parser)
+    importlib.import_module(f"pagelab.commands.{command}").add_arguments(parser)
     return parser
 
 
@@ -98,7 +98,7 @@ def dispatch(words: Sequence[str]) -> int:
     args = parse(command, words[1:])
     if command not in NEED_NO_BUILD:
         build.refresh()
-    return int(importlib.import_module(f"pagelab.{command}").main(args))
+    return int(importlib.import_module(f"pagelab.commands.{command}").main(args))
 
 
 def leave(number: int, frame: object) -> NoReturn:

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pagelab import catalog
-from pagelab.boot import Options
 from pagelab.catalog import Value
 from pagelab.errors import UsageError
+from pagelab.machine.boot import Options
 
 FRAMES_FOR_A_TYPED_STRING = 3
 MOST_COPIES = 128  # PROCESSES_MAX in kernel/process.h

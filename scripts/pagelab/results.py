@@ -10,7 +10,7 @@ from pagelab.experiment import Event, Outcome
 from pagelab.terminal import count
 
 if TYPE_CHECKING:
-    from pagelab.inputs import References
+    from pagelab.input.reader import References
 
 ENGINES = {"kernel": "kernel (real page faults in QEMU)", "native": "native (on the host, no MMU)"}
 FUTURE_WARNINGS = {

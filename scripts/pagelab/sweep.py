@@ -11,13 +11,16 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from pagelab import engine, inputs, options, programs, results, terminal
+from pagelab import engine, options, results, terminal
 from pagelab.errors import UsageError
 from pagelab.experiment import Event, Experiment, Outcome
+from pagelab.input import programs, reader
+from pagelab.terminal import count
 
 # What a course teaches first. A program is slow under the last two, so it gets the default alone.
 USUAL_POLICIES = ("fifo", "clock", "lru", "opt")
 OPTIMAL = "opt"
+ANOMALY = "!"
 MOST_EXPERIMENTS = 100_000
 PROGRESS_DELAY_SECONDS = 1
 
@@ -26,18 +29,18 @@ class Plan(NamedTuple):
     experiments: list[Experiment]  # by policy, then frames, then copies
     copies: list[int]  # of each
     machine: engine.Options
-    references: inputs.References | None  # None for a program
+    references: reader.References | None  # None for a program
     source: str  # the input, in words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    inputs.add_arguments(parser)
+    reader.add_arguments(parser)
     programs.add_arguments(parser, lists=True)
     options.add_settings(parser, lists=True)
     options.add_machine(parser)
 
 
-def _base(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, inputs.References | None]:
+def _base(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader.References | None]:
     settings = options.common_settings(args)
     if args.run is not None:
         if args.references or args.file or args.format or args.page_size:
@@ -46,7 +49,7 @@ def _base(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, inputs.R
         return programs.experiment(args, programs.split(args.run), settings, workdir), None
     if args.copies or args.also or args.data:
         raise UsageError("--copies, --also and --data go with --run 'PROGRAM ARG...'")
-    references = inputs.load(args, workdir)
+    references = reader.load(args, workdir)
     for note in references.notes:
         terminal.note(f"note: {note}")
     settings.setdefault("frames", options.default_frames(references.typed))
@@ -133,3 +136,15 @@ def anomalies(rows: Sequence[Event]) -> Iterator[tuple[Event, Event]]:
         if before and row["faults"] > before["faults"]:
             yield before, row
         smaller[row["policy"], row["copies"]] = row
+
+
+def warnings(answers: Sequence[Event]) -> Iterator[str]:
+    yield from dict.fromkeys(filter(None, map(results.future_warning, answers)))
+    failed = [answer for answer in answers if answer["exit_status"]]
+    if failed:
+        first = failed[0]
+        said = [*first["output"].splitlines()[-3:], *first["messages"][:3]]
+        yield "\n".join([
+            f"the program failed in {len(failed)} of {count(len(answers), 'run')}, first with "
+            f"status {first['exit_status']} under {first['policy']} with "
+            f"{count(first['frames'], 'frame')}", *said])

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, configuration, settings
 
-from pagelab import build, paths, qemu
+from pagelab import build, paths
+from pagelab.machine import qemu
 
 configuration.set_hypothesis_home_dir(str(paths.BUILD / "cache" / "hypothesis"))
 settings.register_profile("pagelab", derandomize=True, database=None, deadline=None,

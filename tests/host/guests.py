@@ -11,10 +11,10 @@ import time
 import pytest
 
 from pagelab import catalog, engine, paths
-from pagelab.boot import Boot
 from pagelab.errors import PagelabError
 from pagelab.experiment import Experiment
-from pagelab.suite import program
+from pagelab.image.suite import program
+from pagelab.machine.boot import Boot
 
 SOURCES = paths.ROOT / "tests" / "guest"
 LEAKS = ("leaked_frames", "leaked_slots", "leaked_blocks")

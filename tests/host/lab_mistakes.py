@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from pagelab import lab_model, paths
+from pagelab import paths
+from pagelab.lab import model
 
 
 class Patch(NamedTuple):
@@ -16,7 +17,7 @@ class Patch(NamedTuple):
 
     def write(self, folder):
         """Leaves the lab's files in `folder`, with this change made."""
-        for file in lab_model.find(self.lab).files:
+        for file in model.find(self.lab).files:
             text = (paths.ROOT / file).read_text()
             if file == self.file:
                 assert text.count(self.old) == 1, \

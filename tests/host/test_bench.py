@@ -9,9 +9,10 @@ from collections import Counter
 
 import pytest
 
-from pagelab import (bench, bench_commands, bench_guest, bench_operations, bench_package,
-                     bench_part, bench_profile, bench_scaling, paths)
-from pagelab.bench_guest import Round
+from pagelab import paths
+from pagelab.bench import debian, part, profiler, scaling, stopwatch, versus, wall_clock
+from pagelab.bench.stopwatch import Round
+from pagelab.commands import bench
 from pagelab.errors import PagelabError, UsageError
 
 LINUX_FILES = {"./boot/config-6.1-686": b"", "./boot/vmlinuz-6.1-686": b"no kernel",
@@ -44,7 +45,7 @@ def swap_round(**changes):
 def test_the_program_does_what_each_round_says(pagelab):
     result = pagelab.json("run", "--frames", 256, "bench", "rounds=2", "fork=3", "zero=20",
                           "cow=30", "swap=200")
-    watch = bench_guest.Stopwatch(os.getpid())
+    watch = stopwatch.Stopwatch(os.getpid())
     watch.feed(result["output"].encode())
     fork, zero, cow, swap = watch.rounds()[1::2]
     assert (fork.operation, fork.attempts, len(result["processes"])) == ("fork", 3, 1 + 6 + 2)
@@ -62,15 +63,15 @@ def test_the_program_refuses_a_bad_word(pagelab, word, said):
 
 
 def test_instructions_do_not_depend_on_the_rate_of_the_clock():
-    fast, slow = (bench_guest.on_pagelab(["rounds=2", "zero=16"], {}, ["-icount", f"shift={shift}"])
+    fast, slow = (stopwatch.on_pagelab(["rounds=2", "zero=16"], {}, ["-icount", f"shift={shift}"])
                   for shift in (0, 3))
     assert fast[-1].instructions == pytest.approx(slow[-1].instructions, rel=0.05)
 
 
 def test_the_stopwatch_times_from_bracket_to_bracket(monkeypatch):
-    watch = bench_guest.Stopwatch(0)
+    watch = stopwatch.Stopwatch(0)
     monkeypatch.setattr(watch, "cpu_seconds", lambda: now / 2)
-    monkeypatch.setattr(bench_guest.time, "monotonic", lambda: now)
+    monkeypatch.setattr(stopwatch.time, "monotonic", lambda: now)
     line = b" count=4 faults=5 swap_ins=6 writebacks=7 idle_ms=0 instructions=80 each=20\n"
     for now, data in ((1, b"zero "), (2, b"["), (5, b"]"), (9, line + b"cow ["), (19, b"]" + line)):
         watch.feed(data)
@@ -80,10 +81,10 @@ def test_the_stopwatch_times_from_bracket_to_bracket(monkeypatch):
 
 def test_a_summary_takes_the_median_time_of_the_rounds_that_were_seen():
     rounds = [swap_round(wall_seconds=seconds) for seconds in (0, 0, 0.001, 0.002, 0.9)]
-    summary = bench_operations.summarise("Linux", "swap", rounds)
+    summary = versus.summarise("Linux", "swap", rounds)
     assert summary["wall_us"] == pytest.approx(20)
     assert (summary["instructions"], summary["operations"]) == (2000, 500)
-    assert bench_operations.summarise("Linux", "swap", rounds[:2])["wall_us"] is None
+    assert versus.summarise("Linux", "swap", rounds[:2])["wall_us"] is None
 
 
 @pytest.mark.parametrize("name, rounds, said", [
@@ -96,20 +97,20 @@ def test_a_summary_takes_the_median_time_of_the_rounds_that_were_seen():
     ("swap", [], "no round")])
 def test_rounds_that_did_something_else_are_refused(name, rounds, said):
     with pytest.raises(PagelabError, match=said):
-        bench_operations.summarise("Linux", name, rounds)
+        versus.summarise("Linux", name, rounds)
 
 
 def test_a_ratio_is_linux_over_pagelab_and_is_held_to_its_target():
-    ours, theirs = (bench_operations.summarise("", "swap", [one]) for one in (
+    ours, theirs = (versus.summarise("", "swap", [one]) for one in (
         swap_round(), swap_round(instructions=1_800_000, wall_seconds=0.0029)))
-    result = bench_operations.compare("swap", ours, theirs)
+    result = versus.compare("swap", ours, theirs)
     assert result["met"] == {"instructions": True, "wall_us": False}
-    instructions, wall, _ = bench_operations.tables([result])
+    instructions, wall, _ = versus.tables([result])
     assert instructions.rows[1][1:] == ["2,000", "18,000", "9.00×", "9×, met"]
     assert wall.rows[1][1:] == ["10.0", "29.0", "2.90×", "3×, missed", "1.00×"]
     assert "busy" in wall.caption
     result["linux"]["cpu_us"] = 28
-    assert "busy" not in bench_operations.tables([result])[1].caption
+    assert "busy" not in versus.tables([result])[1].caption
 
 
 def test_a_profile_counts_only_the_last_round():
@@ -123,27 +124,27 @@ def test_a_profile_counts_only_the_last_round():
 
     log = [*translate(1, 0x10), *translate(2, 0xC0000000, 0xC0000010), *translate(3, 0x20),
            *again(2, 1, 2, 2), *translate(2, 0xC0000020), *again(3, 2)]
-    counts = bench_profile.count_last_round(log, 0x10, 0x20)
+    counts = profiler.count_last_round(log, 0x10, 0x20)
     assert counts == Counter({0x10: 1, 0xC0000000: 2, 0xC0000010: 2, 0xC0000020: 1})
     symbols = {0xC0000000: "copy", 0xC0000010: "copy.sse"}
-    rows = bench_profile.by_function(counts, symbols, {0xC0000020: "inlined"}, attempts=2)
+    rows = profiler.by_function(counts, symbols, {0xC0000020: "inlined"}, attempts=2)
     assert [tuple(row.values()) for row in rows] == [
         ("copy", 2), ("(the program)", 0.5), ("inlined", 0.5)]
 
 
 def test_growth_is_held_to_the_logarithm_at_every_size():
     def met(*costs):
-        return bench_scaling.judge("", (64, 4096, 65536), costs)["met"]
+        return scaling.judge("", (64, 4096, 65536), costs)["met"]
 
     assert met(100, 199, 266)
     assert not met(100, 199, 268)
     assert not met(100, 201, 100)
-    assert bench_scaling.cost({"kernel_ms": 1, "faults": 5}, {"kernel_ms": 33, "faults": 15}) == 1e5
+    assert scaling.cost({"kernel_ms": 1, "faults": 5}, {"kernel_ms": 33, "faults": 15}) == 1e5
 
 
 def test_a_figure_is_judged_from_the_right_side():
     def verdict(value, **target):
-        return bench_commands.Figure("", "", value, " s", **target).row()[-1]
+        return wall_clock.Figure("", "", value, " s", **target).row()[-1]
 
     assert [verdict(2.9, under=3), verdict(3, under=3), verdict(5, at_least=5),
             verdict(4, at_least=5), verdict(4)] == [
@@ -175,7 +176,7 @@ def test_without_linux_it_says_how_to_get_it(pagelab):
     run = pagelab("bench", "operations", "--quick", "--operation", "fork", "--markdown")
     assert re.search(r"^\| fork, exit and wait \| [\d,]+ \|", run.stdout, re.MULTILINE)
     assert "--download-linux" in run.stderr
-    assert not bench_package.cache().exists()
+    assert not debian.cache().exists()
 
 
 @pytest.mark.parametrize("words, said", [
@@ -194,9 +195,9 @@ def test_bad_usage_is_refused_before_the_work(pagelab, tmp_path, words, said):
 
 def test_an_update_changes_only_its_own_block():
     page = "a\n<!-- bench one -->\nold\n<!-- end -->\nb\n<!-- bench two -->\nkept\n<!-- end -->\n"
-    assert bench_part.replace_blocks(page, {"one": r"\1"}) == page.replace("old", "\n\\1\n")
+    assert part.replace_blocks(page, {"one": r"\1"}) == page.replace("old", "\n\\1\n")
     with pytest.raises(UsageError):
-        bench_part.replace_blocks(page.replace("<!-- end -->\nb", "b"), {"one": ""})
+        part.replace_blocks(page.replace("<!-- end -->\nb", "b"), {"one": ""})
 
 
 def test_the_page_of_figures_has_a_place_for_every_part():
@@ -205,16 +206,16 @@ def test_the_page_of_figures_has_a_place_for_every_part():
 
 
 def test_a_name_stays_text_in_markdown():
-    table = bench_part.Table("c", [["h"], ["<b>|_x_ page_copy"]])
+    table = part.Table("c", [["h"], ["<b>|_x_ page_copy"]])
     assert table.markdown().splitlines()[-1] == r"| \<b\>\|\_x\_ page_copy |"
 
 
 def test_a_package_gives_up_its_two_files(tmp_path):
-    linux = bench_package.unpack(make_deb(tmp_path / "a.deb", LINUX_FILES), tmp_path / "out")
+    linux = debian.unpack(make_deb(tmp_path / "a.deb", LINUX_FILES), tmp_path / "out")
     assert (linux.version, linux.kernel.read_bytes()) == ("6.1-686", b"no kernel")
     assert sorted(os.listdir(tmp_path / "out")) == ["brd.ko", "vmlinuz-6.1-686"]
 
-    archive, found = bench_guest.initramfs(linux), {}
+    archive, found = stopwatch.initramfs(linux), {}
     while archive:
         assert archive.startswith(b"070701")
         size, name_size = int(archive[54:62], 16), int(archive[94:102], 16)
@@ -231,9 +232,9 @@ def test_a_package_that_is_cut_short_or_is_another_is_refused(tmp_path):
     for size in range(0, len(whole) - 100, 23):
         deb.write_bytes(whole[:size])
         with pytest.raises(UsageError, match="a.deb"):
-            bench_package.unpack(deb, tmp_path / str(size))
+            debian.unpack(deb, tmp_path / str(size))
     with pytest.raises(UsageError, match="both vmlinuz and brd.ko"):
-        bench_package.unpack(make_deb(deb, {"./usr/share/doc/copyright": b""}), tmp_path / "out")
+        debian.unpack(make_deb(deb, {"./usr/share/doc/copyright": b""}), tmp_path / "out")
 
 
 def test_a_linux_that_does_not_boot_is_reported(pagelab, tmp_path):
@@ -251,9 +252,9 @@ def test_a_download_is_kept_and_a_failed_one_loses_nothing(monkeypatch):
 
     monkeypatch.setattr(subprocess, "run", apt)
     status = 0
-    linux = bench_package.download()
+    linux = debian.download()
     status = 100
     with pytest.raises(PagelabError, match="(?s)E: offline.*--linux FILE.deb"):
-        bench_package.download()
-    assert bench_package.find(bench_package.cache()) == linux
-    assert os.listdir(bench_package.cache().parent) == ["linux"]
+        debian.download()
+    assert debian.find(debian.cache()) == linux
+    assert os.listdir(debian.cache().parent) == ["linux"]

@@ -5,7 +5,8 @@ import re
 import guests
 import pytest
 
-from pagelab import catalog, suite
+from pagelab import catalog
+from pagelab.image import suite
 
 MANIFEST = suite.manifest()
 PORTABLE = [entry for entry in MANIFEST if entry.on_linux]

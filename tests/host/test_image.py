@@ -10,7 +10,8 @@ import textwrap
 import images
 import pytest
 
-from pagelab import catalog, image_tests, paths, suite
+from pagelab import catalog, paths
+from pagelab.image import plan, suite
 
 EXAMPLE = images.block("# Belady's anomaly")
 STRING = "7 0 1w 2 0 3w 0 4 2 3 0w 3 2 1 2 0 1 7 0 1"
@@ -85,7 +86,7 @@ test opt on another
 run --policy opt --frames 8 sequential 12 512
 test every count
 run --frames 16 --set prepage=2 --set free_low=2 stress 3 60
-expect {" ".join(f"{key}=4000000000" for key in image_tests.COUNTS)}
+expect {" ".join(f"{key}=4000000000" for key in plan.COUNTS)}
 """
 
 
@@ -173,10 +174,10 @@ def test_each_test_gets_its_own_verdict_whatever_its_program_does(pagelab, tmp_p
     expected = {**result, "virtual_ms": int(result["virtual_ms"]),
                 "cpu_percent": int(100 * result["cpu_utilisation"]),
                 **{f"{name}_faults": sum(r["faults"] for r in regions if r["name"] == name)
-                   for name in image_tests.REGIONS}}
-    assert len(result["processes"]) > 1 and {r["name"] for r in regions} <= {*image_tests.REGIONS}
-    assert comments["every count"][:len(image_tests.COUNTS)] == [
-        f"# {key} is {expected[key]}, expected 4000000000" for key in image_tests.COUNTS]
+                   for name in plan.REGIONS}}
+    assert len(result["processes"]) > 1 and {r["name"] for r in regions} <= {*plan.REGIONS}
+    assert comments["every count"][:len(plan.COUNTS)] == [
+        f"# {key} is {expected[key]}, expected 4000000000" for key in plan.COUNTS]
 
     if shutil.which("prove"):
         (tmp_path / "out.tap").write_text(tap)

@@ -7,7 +7,8 @@ import shutil
 import images
 import pytest
 
-from pagelab import image_file, image_tests, main, suite
+from pagelab import main
+from pagelab.image import plan, suite, testfile
 
 GOOD = "test one\nreplay 1 2 3\n"
 
@@ -87,7 +88,7 @@ def test_bad_usage(image, tmp_path, words, complaint):
 ], ids=["fails", "cut short", "not bootable"])
 def test_a_failed_build_leaves_nothing(image, monkeypatch, script, complaint):
     script = f"real={shutil.which('grub-mkrescue')}; {script}"
-    monkeypatch.setattr("pagelab.iso.maker", lambda: ["sh", "-c", script, "sh"])
+    monkeypatch.setattr("pagelab.machine.iso.maker", lambda: ["sh", "-c", script, "sh"])
     status, said = image("-o", "x.iso", "replay", "1")
     assert status == 125 and complaint in said
     assert os.listdir() == []
@@ -99,7 +100,7 @@ def test_a_file_as_people_write_it(tmp_path, encoding):
         "  # a comment\n\nTEST  it's #1\n\trun --frames 9 loop a#b '#c' # it's a comment\n"
         "Expect Swap-Ins>=2 'output=a #b'\nlimit 7 # seconds\ntest\nreplay 1 2",
         encoding, newline="\r\n")
-    reader = image_file.Reader({"frames": 5, "seed": 3}, 11, tmp_path)
+    reader = testfile.Reader({"frames": 5, "seed": 3}, 11, tmp_path)
     first, second = reader.from_file(tmp_path / "t.txt")
     assert (first.name, first.limit, second.name, second.limit) == ("it's #1", 7, "replay 1 2", 11)
     assert first.experiment.programs[0].args == ("a#b", "#c")
@@ -119,4 +120,4 @@ def test_the_suites_image_holds_every_line_of_the_manifest(image, tmp_path):
 def test_the_manual_lists_every_count():
     rows = images.PAGE.split("| Keys | Count |")[1].split("\n\n")[0].splitlines()[2:]
     listed = [key for row in rows for key in re.findall(r"`(\w+)`", row.split("|")[1])]
-    assert sorted(listed) == sorted(image_tests.COUNTS)
+    assert sorted(listed) == sorted(plan.COUNTS)

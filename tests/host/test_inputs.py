@@ -11,14 +11,15 @@ import sys
 import pytest
 from hypothesis import given, strategies as st
 
-from pagelab import inputs, inputs_text, paths
+from pagelab import paths
 from pagelab.errors import UsageError
+from pagelab.input import decoding, reader
 
 
 def load(folder, *words):
     parser = argparse.ArgumentParser()
-    inputs.add_arguments(parser)
-    return inputs.load(parser.parse_intermixed_args(map(str, words)), folder)
+    reader.add_arguments(parser)
+    return reader.load(parser.parse_intermixed_args(map(str, words)), folder)
 
 
 def spell(references):
@@ -200,9 +201,9 @@ def test_endless_input_is_refused_at_the_limit(folder, monkeypatch):
 def test_a_saved_recording_reads_back(folder, name):
     words = folder / "words"
     words.write_bytes(array.array("I", [0x8049 << 1, 0xBFFFF << 1 | 1, 0x8049 << 1 | 1]))
-    inputs.write_recording(words, folder / name)
+    reader.write_recording(words, folder / name)
     assert (folder / name).read_bytes().startswith(b"\x1f\x8b" if "gz" in name else b"# pagelab")
-    assert spell(inputs.from_recording(words, folder)) == "0x8049 0xbffff! 0x8049!"
+    assert spell(reader.from_recording(words, folder)) == "0x8049 0xbffff! 0x8049!"
     references = load(folder, "-f", folder / name)
     assert (spell(references), references.notes) == ("0x8049 0xbffff! 0x8049!", [])
 
@@ -235,9 +236,9 @@ PIECES = [*"07afxwRLSI :,.#*-=>\r\n\0é→", "0x", "-1", "==1==", "0041f7a0", "T
 
 
 @given(pieces=st.lists(st.sampled_from(PIECES), max_size=30),
-       format_name=st.sampled_from(["auto", *inputs.FORMATS]))
+       format_name=st.sampled_from(["auto", *reader.FORMATS]))
 def test_any_text_is_read_or_refused(folder, sanitized_reader, pieces, format_name):
     run = subprocess.run([sanitized_reader, "file", folder / "out", format_name, "0"], timeout=60,
-                         input=inputs_text.simplify("".join(pieces)), capture_output=True)
+                         input=decoding.simplify("".join(pieces)), capture_output=True)
     assert not run.stderr
     assert (run.returncode, b"\nread " in b"\n" + run.stdout) in [(0, True), (2, False)]

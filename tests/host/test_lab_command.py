@@ -11,10 +11,11 @@ from xml.etree import ElementTree
 import pytest
 from lab_mistakes import FIFO, MISTAKES, Patch
 
-from pagelab import lab_grade, lab_judge, lab_model, lab_report, lab_source, lab_tree, paths
+from pagelab import paths
 from pagelab.errors import PagelabError, UsageError
+from pagelab.lab import cutting, grading, judging, model, reporting, trees
 
-CLOCK = lab_model.find("clock")
+CLOCK = model.find("clock")
 
 
 def victim(name, code):
@@ -91,7 +92,7 @@ def test_shards_divide_a_class_whatever_its_order(pagelab, tmp_path):
 
 
 def test_a_seed_decides_the_input_of_every_check():
-    for lab in lab_model.labs().values():
+    for lab in model.labs().values():
         for check in lab.checks:
             commands = [tuple(check.draw(seed).command(1000)) for seed in (1, 1, *range(2, 12))]
             assert commands[0] == commands[1] and len(set(commands)) > 2, check.name
@@ -133,33 +134,33 @@ def test_a_record_that_does_not_fit_is_refused(tmp_path, record, message):
     CLASS["007"].write(tmp_path)
     (tmp_path / "lab.json").write_text(record)
     with pytest.raises(UsageError, match=message):
-        lab_tree.read_work(CLOCK, tmp_path, lab_tree.starters(CLOCK))
+        trees.read_work(CLOCK, tmp_path, trees.starters(CLOCK))
 
 
 def test_an_upload_may_be_flat_or_partial_but_not_a_link_to_the_solution(tmp_path):
-    starters = lab_tree.starters(CLOCK)
+    starters = trees.starters(CLOCK)
     with pytest.raises(UsageError, match="has no mm/policy/fifo.c and no mm/policy/clock.c"):
-        lab_tree.read_work(CLOCK, tmp_path, starters)
+        trees.read_work(CLOCK, tmp_path, starters)
     (tmp_path / "fifo.c").write_bytes(b"\xef\xbb\xbfmine\r\n")
-    work = lab_tree.read_work(CLOCK, tmp_path, starters)
+    work = trees.read_work(CLOCK, tmp_path, starters)
     assert work.files == {**starters, FIFO: "mine\n"} and "clock.c is missing" in work.notes[0]
     (tmp_path / "clock.c").symlink_to(paths.ROOT / "mm/policy/clock.c")
     with pytest.raises(UsageError, match="leads out of"):
-        lab_tree.read_work(CLOCK, tmp_path, starters)
+        trees.read_work(CLOCK, tmp_path, starters)
 
 
 def test_a_copy_of_the_solution_is_noticed_and_a_backup_is_left_out(tmp_path):
     (tmp_path / "mm").mkdir()
     for name in ("mine.c", "clock.c~", "clock.c.orig", ".clock.c.swp"):
         shutil.copyfile(paths.ROOT / "mm/policy/clock.c", tmp_path / "mm" / name)
-    assert list(lab_tree.files_under(tmp_path, ["mm"])) == ["mm/mine.c"]
-    assert lab_tree.twins(CLOCK, tmp_path) == ["mm/mine.c"]
+    assert list(trees.files_under(tmp_path, ["mm"])) == ["mm/mine.c"]
+    assert trees.twins(CLOCK, tmp_path) == ["mm/mine.c"]
 
 
 @pytest.mark.parametrize("name", ["=A1", "+1", "-1", "@x", "\tx", "007", "1e5", "3/4", "'x"])
 def test_a_name_stays_text_in_the_csv(name):
-    report = lab_grade.Report(name, [lab_judge.Mark(check, "passed") for check in CLOCK.checks], [])
-    assert list(csv.reader(io.StringIO(lab_report.as_csv(CLOCK, [report], 1))))[1][0] == f"'{name}"
+    report = grading.Report(name, [judging.Mark(check, "passed") for check in CLOCK.checks], [])
+    assert list(csv.reader(io.StringIO(reporting.as_csv(CLOCK, [report], 1))))[1][0] == f"'{name}"
 
 
 SOURCE = """\
@@ -193,41 +194,41 @@ int other(void)
     return shared();
 }
 """
-TOY = CLOCK._replace(pieces=[lab_model.Piece("a.c", "task", "Do it.")])
+TOY = CLOCK._replace(pieces=[model.Piece("a.c", "task", "Do it.")])
 
 
 def test_items_add_up_to_the_file():
-    assert [item.name for item in lab_source.items(SOURCE)][1:] == [
+    assert [item.name for item in cutting.items(SOURCE)][1:] == [
         "SECRET", "struct state", "shared", "inner", "outer", "task", "other"]
     for path in (paths.ROOT / "mm").rglob("*.c"):
         text = path.read_text()
-        assert "".join(item.text for item in lab_source.items(text)) == text
+        assert "".join(item.text for item in cutting.items(text)) == text
 
 
 def test_a_cut_takes_the_helpers_that_only_the_solution_used():
-    starter = lab_source.cut(TOY, "a.c", SOURCE)
+    starter = cutting.cut(TOY, "a.c", SOURCE)
     assert [word for word in ("SECRET", "inner", "outer", "How it") if word in starter] == []
     assert "static int shared" in starter
     assert "Do it.\n     */\n    NOT_WRITTEN_YET();\n}" in starter
-    assert "static int inner" in lab_source.cut(TOY._replace(given=["outer"]), "a.c", SOURCE)
+    assert "static int inner" in cutting.cut(TOY._replace(given=["outer"]), "a.c", SOURCE)
 
 
 @pytest.mark.parametrize("piece, message", [
-    (lab_model.Piece("a.c", "gone", ""), "a.c does not define gone"),
-    (lab_model.Piece("a.c", "task", "", after="case 1:"), "task in a.c has no 'case 1:'"),
+    (model.Piece("a.c", "gone", ""), "a.c does not define gone"),
+    (model.Piece("a.c", "task", "", after="case 1:"), "task in a.c has no 'case 1:'"),
 ])
 def test_a_lab_that_no_longer_matches_says_so(piece, message):
     with pytest.raises(PagelabError, match=f"labs/clock.py no longer matches.*{message}"):
-        lab_source.cut(TOY._replace(pieces=[piece]), "a.c", SOURCE)
+        cutting.cut(TOY._replace(pieces=[piece]), "a.c", SOURCE)
 
 
 def test_a_merge_keeps_the_students_changes_and_the_releases():
-    old = lab_source.cut(TOY, "a.c", SOURCE)
-    new = lab_source.cut(TOY, "a.c", SOURCE.replace("return shared();", "return 2 * shared();"))
+    old = cutting.cut(TOY, "a.c", SOURCE)
+    new = cutting.cut(TOY, "a.c", SOURCE.replace("return shared();", "return 2 * shared();"))
     theirs = (old.replace("NOT_WRITTEN_YET();", "return mine();").replace("hand;", "hand, steps;")
               .replace("int task", "static int mine(void) { return 3; }\nint task")
               .replace("return shared();", "return  shared(); /* only a remark */"))
-    merged = lab_source.merge("a.c", new, theirs, [item.digest for item in lab_source.items(old)])
+    merged = cutting.merge("a.c", new, theirs, [item.digest for item in cutting.items(old)])
 
     assert "2 * shared()" in merged and "hand, steps;" in merged and "NOT_WRITTEN" not in merged
     assert merged.index("int mine") < merged.index("return mine();")

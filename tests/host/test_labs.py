@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 from lab_mistakes import MISTAKES
 
-from pagelab import lab_model, lab_source, lab_tree, paths
+from pagelab import paths
+from pagelab.lab import cutting, model, trees
 
 NAMES = ["walk", "demand", "swap", "clock", "aging", "cow", "thrashing"]
 OLD_TREES = Path(__file__).parent / "fixtures" / "lab-trees-1.tar.gz"
@@ -30,8 +31,8 @@ def failures(result):
 
 def solutions(lab):
     """For each function or helper that the cut changes: the longer lines that it loses."""
-    for file, starter in lab_tree.starters(lab).items():
-        for item in lab_source.items((paths.ROOT / file).read_text()):
+    for file, starter in trees.starters(lab).items():
+        for item in cutting.items((paths.ROOT / file).read_text()):
             lines = {line.strip() for line in item.text.splitlines()}
             lost = {line for line in lines if len(line) > 25 and line not in starter}
             if len(lost) > 2:
@@ -47,7 +48,7 @@ def test_list_names_the_seven_in_order(pagelab):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, name):
-    lab, tree = lab_model.find(name), tmp_path / "starter"
+    lab, tree = model.find(name), tmp_path / "starter"
     assert "warning" not in pagelab("lab", "start", name, tree, "--seed", 1).stderr
 
     results = grade(pagelab, name, [tree, paths.ROOT], "--seed", 20)
@@ -76,7 +77,7 @@ def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, na
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_handout_has_its_parts_and_numbers_the_steps_as_the_source_does(name):
-    lab = lab_model.find(name)
+    lab = model.find(name)
     text = (paths.ROOT / lab.handout).read_text()
     assert re.findall(r"^## (.*)", text, re.M) == ["Goal", "Read", "Steps", "Measure", "Hints"]
     assert re.findall(r"^(\d)\. \*\*`(\w+)`", text, re.M) == [
@@ -105,7 +106,7 @@ def test_a_classic_mistake_loses_points_and_is_led_to(pagelab, tmp_path, mistake
 def test_another_solution_in_a_tree_of_format_1_has_full_marks(pagelab, tmp_path, name):
     with tarfile.open(OLD_TREES) as archive:
         for member in archive:
-            lab_tree.write(tmp_path / member.name, archive.extractfile(member).read().decode())
+            trees.write(tmp_path / member.name, archive.extractfile(member).read().decode())
     # As after a release that has changed every file, whether or not one has yet.
     path = tmp_path / name / "lab.json"
     record = json.loads(path.read_text())
@@ -120,7 +121,7 @@ def test_another_solution_in_a_tree_of_format_1_has_full_marks(pagelab, tmp_path
 @pytest.mark.parametrize("name", [
     name if name == "clock" else pytest.param(name, marks=pytest.mark.soak) for name in NAMES])
 def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):
-    lab, tree = lab_model.find(name), tmp_path / "my lab"
+    lab, tree = model.find(name), tmp_path / "my lab"
     pagelab("lab", "start", name, tree, "--seed", 5)
     for folder in ("release", "user", "host/obj"):  # only to save time
         shutil.copytree(paths.BUILD / folder, tree / "build" / folder)
@@ -154,10 +155,10 @@ def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):
     ("thrashing", 2, ["pff-grow", "pff-calm", "pff-shrink"]),
 ])
 def test_the_first_steps_earn_their_points(pagelab, tmp_path, name, steps, earned):
-    lab = lab_model.find(name)
+    lab = model.find(name)
     rest = lab._replace(pieces=lab.pieces[steps:])
     for file in lab.files:
-        lab_tree.write(tmp_path / file, lab_source.cut(rest, file, (paths.ROOT / file).read_text()))
+        trees.write(tmp_path / file, cutting.cut(rest, file, (paths.ROOT / file).read_text()))
     tests = pagelab.json("lab", "grade", name, tmp_path, "--seed", 50)["tests"]
     assert [test["extra_data"]["check"] for test in tests if test["score"]] == earned
 

@@ -14,10 +14,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pagelab import archive, iso, paths
+from pagelab import paths
 from pagelab.errors import BuildError
-from pagelab.events import Decoder
 from pagelab.experiment import Experiment, Program
+from pagelab.machine import archive, iso
+from pagelab.machine.events import Decoder
 
 S = "7 0 1 2w 0 3 0 4 2 3w 0 3 2 1 2 0 1 7 0 1"
 

@@ -13,7 +13,8 @@ import tarfile
 import pytest
 
 import manual
-from pagelab import VERSION, build, catalog, main, paths, qemu
+from pagelab import VERSION, build, catalog, main, paths
+from pagelab.machine import qemu
 
 from conftest import Command
 from console import Console

@@ -8,8 +8,10 @@ import shlex
 import models
 import pytest
 
-from pagelab import engine, quiz, quiz_exercise
-from pagelab.quiz_kinds import KINDS, NAMES
+from pagelab import engine
+from pagelab.commands import quiz
+from pagelab.quiz import exercises
+from pagelab.quiz.kinds import KINDS, NAMES
 
 POLICIES = {title: name for name, title in NAMES.items()}
 
@@ -104,7 +106,7 @@ def test_many_seeds(kind):
     for seed in range(40):
         exercise = quiz.draw(seed, kind)
         text = "\n\n".join([*exercise.setting, *(question.text for question in exercise.questions)])
-        solved = quiz_exercise.solve(exercise.runs, engine.Options(engine="native"))
+        solved = exercises.solve(exercise.runs, engine.Options(engine="native"))
         assert [one.answer(solved).value for one in exercise.questions] == by_hand(kind, text)
         texts.add(text)
     assert len(texts) >= (30 if kind == "matrix" else 40)

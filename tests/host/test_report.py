@@ -11,7 +11,7 @@ import browser as chromium
 import pytest
 from debugger import Transcript
 
-from pagelab import charts, charts_style, charts_time
+from pagelab.report import charts, charts_style, charts_time
 
 STRING = "1 2w 3 4 1 2 5w 1 2 3 4 5".split()
 SETTINGS = ["--set", "tick=2"]

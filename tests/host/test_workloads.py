@@ -6,8 +6,9 @@ import struct
 import guests
 import pytest
 
-from pagelab import catalog, engine, paths, programs
+from pagelab import catalog, engine, paths
 from pagelab.experiment import Experiment
+from pagelab.input import programs
 
 # Each needs more than 16 frames, in a few thousand instructions.
 TINY = ["sequential 20 512", "loop 20 3", "random 24 60", "hotcold 30 80", "phases 7 3 25",

@@ -1,4 +1,4 @@
-"""Requests to the pagelab command, which stands between gdb and QEMU (debug_bridge.py)."""
+"""Requests to the pagelab command, which stands between gdb and QEMU (debug/bridge.py)."""
 
 from __future__ import annotations
 

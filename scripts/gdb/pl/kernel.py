@@ -320,7 +320,7 @@ def want(eviction: bool, address: tuple[int, int], pid: tuple[int, int], kinds: 
 
 
 def layout() -> dict[str, int]:
-    """What scripts/pagelab/debug_bridge.py and debug_memory.py need to know."""
+    """What scripts/pagelab/debug/bridge.py and debug/memory.py need to know."""
     fields = {
         "list": "next", "thread": "directory", "frame": "memory",
         "page": "frame slot in_transit dirty", "file": "data size pages page_capacity",

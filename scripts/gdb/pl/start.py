@@ -151,7 +151,7 @@ def _set_up(plan: dict[str, Any], folder: Path) -> None:
 
 
 def attach(plan_file: str) -> None:
-    """`plan_file` is from scripts/pagelab/debug.py."""
+    """`plan_file` is from scripts/pagelab/commands/debug.py."""
     plan = json.loads(Path(plan_file).read_text())
     try:
         _set_up(plan, Path(plan_file).parent)

@@ -1,0 +1,237 @@
+"""pagelab debug"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import IO
+
+from pagelab import build, catalog, engine, options, paths, results, terminal
+from pagelab.commands import replay, run
+from pagelab.debug.session import GDB_SOCKET, Session
+from pagelab.errors import BuildError, Panic, UsageError, unknown
+from pagelab.experiment import Event, Experiment, Outcome
+from pagelab.input.reader import References
+from pagelab.terminal import count
+
+SUBJECTS = {"replay": replay.add_arguments, "run": run.add_arguments}
+# A plain gdb comes last: on a host that is no x86, it does not know the guest's processor.
+GDB_NAMES = ("gdb-multiarch", "i386-elf-gdb", "x86_64-elf-gdb", "gdb")
+# With --wait this leads to the session's script, so that an editor's configuration can name it.
+ATTACH_LINK = paths.BUILD / "attach.gdb"
+LAST_FAULT = 0xFFFFFFFF
+SOCKET_FOLDER_MAX = 70  # bytes; a socket's whole path must fit in about 100
+SCRIPT = """\
+python
+import sys
+sys.dont_write_bytecode = {installed}
+sys.path.insert(0, {modules!a})
+try:
+    import pl.start
+    pl.start.attach({plan!a})
+except KeyboardInterrupt:
+    gdb.execute("quit 130")
+end
+"""
+
+
+def _add_own_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("gdb")
+    group.add_argument("--fault", metavar="N",
+                       help="stop at the Nth fault (default: as the kernel starts)")
+    group.add_argument("--ex", action="append", default=[], metavar="GDB_COMMAND",
+                       help="give gdb a command once it has stopped; may repeat")
+    group.add_argument("--batch", action="store_true", help="leave gdb after the last --ex")
+    group.add_argument("--wait", action="store_true",
+                       help="start no gdb, but wait for an editor's to attach")
+    group.add_argument("--build", choices=("debug", "release"),
+                       help="the kernel to use (default: debug, but release for --fault with run)")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "pagelab debug [OPTIONS] (replay | run) ..."
+    parser.epilog = "Example: pagelab debug --fault 4 replay --policy clock 7 0 1 2 0 3"
+    _add_own_options(parser)
+    parser.add_argument("subject", nargs=argparse.REMAINDER, metavar="(replay | run) ...",
+                        help="what to debug, with the options and arguments of that command")
+    parser.set_defaults(parser_class=type(parser))
+
+
+def _parse_subject(args: argparse.Namespace) -> str:
+    """Adds the arguments of `replay` or `run` to `args`, and says which it is."""
+    if not args.subject:
+        raise UsageError("say what to debug, as in `pagelab debug --fault 4 replay 7 0 1 2 0 3`")
+    name, *words = args.subject
+    if name not in SUBJECTS:
+        raise unknown("command to debug", name, SUBJECTS)
+    parser = args.parser_class(prog=f"pagelab debug {name}", allow_abbrev=False)
+    SUBJECTS[name](parser)
+    _add_own_options(parser)
+    (parser.parse_args if name == "run" else parser.parse_intermixed_args)(words, args)
+    if name == "run":
+        run.take_late_options(args, _add_own_options)
+
+    if args.engine != "kernel":
+        raise UsageError("the native engine takes no page faults: debug needs --engine kernel")
+    for option in ("json", "record"):
+        if getattr(args, option, None):
+            raise UsageError(f"--{option} does not go with debug; use `pagelab {name}` for it")
+    if args.wait and (args.batch or args.ex):
+        raise UsageError("--wait starts no gdb, so it takes no --ex or --batch")
+    return str(name)
+
+
+def _find_gdb() -> str:
+    wanted = os.environ.get("PAGELAB_GDB")
+    for name in [wanted] if wanted else GDB_NAMES:
+        if program := shutil.which(name):
+            return program
+    raise BuildError(f"PAGELAB_GDB names {wanted}, which is not a program" if wanted else
+                     "gdb is not installed: it is in the package gdb, which `make debug` installs")
+
+
+def _require_kernel(name: str) -> None:
+    if name == "debug":
+        build.make("debug-build")
+    if not paths.kernel(name).exists():
+        raise BuildError(f"this copy has no {name} build of the kernel: {paths.kernel(name)}")
+
+
+@contextmanager
+def _socket_folder() -> Iterator[Path]:
+    """A folder that only this user can enter, with a name that a socket and gdb can both take."""
+    usual = os.path.abspath(tempfile.gettempdir())
+    fits = len(usual) <= SOCKET_FOLDER_MAX and usual.isascii() and usual.isprintable()
+    with tempfile.TemporaryDirectory(prefix="pagelab-", dir=usual if fits else "/tmp") as folder:
+        yield Path(folder)
+
+
+def _write_script(folder: Path, plan: Event) -> Path:
+    """The gdb script that loads scripts/gdb/pl, which connects and does what `plan` says."""
+    (folder / "plan.json").write_text(json.dumps(plan))
+    script = folder / "attach.gdb"
+    script.write_text(SCRIPT.format(installed=paths.INSTALLED, modules=str(paths.GDB_SCRIPTS),
+                                    plan=str(folder / "plan.json")))
+    return script
+
+
+@contextmanager
+def _offer(script: Path) -> Iterator[None]:
+    """Tells how to attach. An installed copy is never written, so it has no link."""
+    if not paths.INSTALLED:
+        ATTACH_LINK.unlink(missing_ok=True)
+        ATTACH_LINK.symlink_to(script)
+    try:
+        terminal.note("Waiting for gdb; Ctrl-C gives up. Attach from your editor (docs/gdb.md), "
+                      f"or with:\n  gdb -q -x {script} -ex continue")
+        yield
+    finally:
+        with suppress(OSError):
+            if ATTACH_LINK.readlink() == script:
+                ATTACH_LINK.unlink()
+
+
+def _keyboard(args: argparse.Namespace) -> AbstractContextManager[IO[bytes] | None]:
+    """gdb's input: our own, unless the references have used that up."""
+    if args.batch or getattr(args, "file", None) != "-":
+        return nullcontext()
+    try:
+        return open("/dev/tty", "r+b", buffering=0)
+    except OSError:
+        raise UsageError("the references took standard input, and gdb has no terminal to read "
+                         "from: name a file, or use --batch") from None
+
+
+class Narrator:
+    """Shows what the kernel reports while gdb lets it run."""
+
+    def __init__(self, with_trace: bool) -> None:
+        self.stream, self.with_trace = run.Stream(with_output=True), with_trace
+
+    def __call__(self, index: int, event: Event) -> None:
+        if event["event"] == "panic":
+            self.stream.note(event["text"].rstrip())
+        elif event["event"] == "result":
+            self.stream.note(f"The run has ended with status {event['exit_status']}: "
+                             f"{count(event['faults'], 'fault')}, "
+                             f"{count(event['evictions'], 'eviction')}, "
+                             f"{count(event['writebacks'], 'write-back')}.")
+        elif event["event"] != "fault" or self.with_trace:
+            self.stream(index, event)
+
+
+def _plan(experiment: Experiment, references: References | None, kernel: str) -> Event:
+    return {
+        "kernel": str(paths.kernel(kernel)), "sources": str(paths.ROOT),
+        "bundled": str(paths.PROGRAMS_WITH_DEBUG_INFO),
+        "programs": {one.name: str(one.symbols or one.path) for one in experiment.programs},
+        "pages": references.names if references else [],
+    }
+
+
+def _conclude(session: Session, fault: int | None) -> Outcome:
+    """Raises whatever went wrong with the run."""
+    outcome = session.boot.outcomes[0]
+    if "panic" in session.boot.seen:
+        raise Panic("the kernel panicked, see above")
+    if session.failure:
+        raise session.failure
+    if fault and outcome.result and outcome.result["faults"] < fault:
+        raise UsageError(f"fault {fault:,} never came: this run has only "
+                         f"{count(outcome.result['faults'], 'fault')}")
+    return outcome
+
+
+def _debug(args: argparse.Namespace, experiment: Experiment, machine: engine.Options,
+           plan: Event, narrator: Narrator) -> tuple[Session, int]:
+    """Gives the session that has ended, and gdb's exit status."""
+    with _socket_folder() as folder, Session(experiment, machine, folder, narrator) as session:
+        script = _write_script(folder, {**plan, "socket": str(folder / GDB_SOCKET)})
+        if args.wait:
+            with _offer(script):
+                session.serve()
+            return session, 0
+        with _keyboard(args) as stdin:
+            session.start_gdb([
+                _find_gdb(), "-q", *["-batch", "-nx"] * args.batch, "-x", str(script),
+                *(word for command in args.ex for word in ("-ex", command))], stdin)
+        session.serve()
+        assert session.gdb
+        status = session.gdb.wait()
+        return session, status if status >= 0 else 128 - status
+
+
+def main(args: argparse.Namespace) -> int:
+    subject = _parse_subject(args)
+    fault = (None if args.fault is None else
+             catalog.parse_number("--fault", args.fault, 1, LAST_FAULT))
+    # A program's schedule, and so the numbering of its faults, depends on every instruction run.
+    # The numbers that people have come from the release build, with trace=on.
+    machine = options.machine(args)._replace(
+        build=args.build or ("release" if subject == "run" and fault else "debug"))
+    chosen = options.common_settings(args)
+    narrator = Narrator(with_trace=chosen.get("trace") == "on")
+    if (subject, machine.build) == ("run", "release") and "trace" not in chosen:
+        args.set = [*args.set, "trace=on"]
+    if not args.wait:
+        _find_gdb()
+
+    with options.workdir() as workdir:
+        references = None
+        if subject == "replay":
+            experiment, references = replay.prepare(args, workdir)
+        else:
+            experiment = run.prepare(args, machine._replace(build="release"), workdir)
+        _require_kernel(machine.build)
+        plan = {**_plan(experiment, references, machine.build), "fault": fault, "editor": args.wait}
+        session, status = _debug(args, experiment, machine, plan, narrator)
+    outcome = _conclude(session, fault)
+    if references and outcome.result and (args.steps or args.explain):
+        replay.show_steps(results.of_replay(outcome, references, args.engine), args)
+    return status

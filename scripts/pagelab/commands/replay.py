@@ -1,0 +1,91 @@
+"""pagelab replay"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from pagelab import catalog, engine, options, results, terminal
+from pagelab.experiment import Event, Experiment
+from pagelab.input import reader
+from pagelab.terminal import count
+
+# The table appears unasked when it is this small.
+SHORT_STRING = 64
+FEW_FRAMES = 16
+# More cells than this take the kernel over a few seconds to report.
+MANY_CELLS = 500_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "pagelab replay [OPTIONS] (REFERENCE... | -f FILE)"
+    reader.add_arguments(parser)
+    options.add_settings(parser)
+    group = parser.add_argument_group("output")
+    group.add_argument("--steps", action=argparse.BooleanOptionalAction,
+                       help="show the frames after each reference (default: for a short string)")
+    group.add_argument("--explain", action="store_true", help="say why each victim was chosen")
+    options.add_json(group)
+    options.add_machine(parser)
+
+
+def prepare(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader.References]:
+    """The experiment that the arguments ask for."""
+    chosen = options.settings(args)
+    references = reader.load(args, workdir)
+    for note in references.notes:
+        terminal.note(f"note: {note}")
+    frames = int(chosen.setdefault("frames", options.default_frames(references.typed)))
+    is_short = references.count <= SHORT_STRING and frames <= FEW_FRAMES
+    if args.steps or args.explain or (args.steps is None and is_short and not args.json):
+        steps = int(chosen.setdefault("steps", references.count))
+        if steps * frames > MANY_CELLS:
+            terminal.note(f"note: {count(steps, 'step')} will take a while; "
+                          "--set steps=N shows only the first N")
+    return Experiment.replay(references.path, references.count, references.pages,
+                             chosen), references
+
+
+def show_trace(index: int, event: Event) -> None:
+    if event["event"] == "fault":
+        terminal.note(results.describe_fault(event))
+
+
+def show_steps(answer: Event, args: argparse.Namespace) -> None:
+    from pagelab import steps
+
+    is_short = len(answer["steps"]) <= SHORT_STRING and answer["frames"] <= FEW_FRAMES
+    if args.steps or (args.steps is None and (is_short or not args.explain)):
+        policy, settings = catalog.policy(answer["policy"]), answer["settings"]
+        ignores_ticks = "decay" in policy["conventions"] and not settings["decay"]
+        table = steps.Table(answer["steps"], policy,
+                            0 if ignores_ticks else settings["tick"] or answer["frames"])
+        print(*table.lines(terminal.columns()), "", sep="\n")
+    if args.explain:
+        print(*steps.explain(answer["steps"]), "", sep="\n")
+
+
+def summary(answer: Event) -> str:
+    faults, references = answer["faults"], answer["references"]
+    return (f"{answer['policy']} with {count(answer['frames'], 'frame')}: "
+            f"{terminal.paint(count(faults, 'fault'), 'bold')} in {count(references, 'reference')}"
+            f" ({faults / references:.1%})\n"
+            f"{count(references - faults, 'hit')}, {count(answer['cold_faults'], 'cold fault')}, "
+            f"{count(answer['evictions'], 'eviction')}, {count(answer['writebacks'], 'write-back')}"
+            f", {count(answer['swap_ins'], 'swap-in')}")
+
+
+def main(args: argparse.Namespace) -> int:
+    machine = options.machine(args)
+    with options.workdir() as workdir:
+        experiment, references = prepare(args, workdir)
+        outcome = engine.run_one(experiment, machine, show_trace)
+    answer = results.of_replay(outcome, references, args.engine)
+    if args.json:
+        terminal.print_json(answer)
+        return 0
+    if outcome.steps:
+        show_steps(answer, args)
+    print(summary(answer))
+    print(results.footer([answer], results.describe_input(references)))
+    return 0

@@ -1,0 +1,1 @@
+"""What stands between gdb and QEMU in `pagelab debug`."""

@@ -1,0 +1,1 @@
+"""The tests that `pagelab image` puts on an ISO."""

@@ -1,0 +1,1 @@
+"""What users bring: reference strings, traces, recordings and programs."""

@@ -1,0 +1,1 @@
+"""Students' trees: writing, building and grading them."""

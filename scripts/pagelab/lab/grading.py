@@ -1,0 +1,126 @@
+"""Grades folders: builds each one's kernel, then runs every check on each, on all cores."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from pagelab import build, options, terminal
+from pagelab.errors import PagelabError, UsageError
+from pagelab.lab import judging, trees
+from pagelab.lab.judging import Mark
+from pagelab.lab.model import Check, Lab
+from pagelab.lab.trees import Expected
+from pagelab.lab.trials import Moment
+from pagelab.lab.workshop import Built, Workshop
+
+REFERENCE_SECONDS = 600
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+class Report(NamedTuple):
+    """One folder's marks."""
+
+    folder: str
+    marks: list[Mark]
+    notes: list[str]
+    problem: str = ""  # why no check could run
+    compiler: str = ""  # its errors or warnings
+
+    @property
+    def score(self) -> int:
+        return sum(mark.score for mark in self.marks)
+
+    @property
+    def max_score(self) -> int:
+        return sum(mark.check.points for mark in self.marks)
+
+
+class Crew:
+    """Threads that each look after one compiler or one machine at a time."""
+
+    def __init__(self, size: int) -> None:
+        self.pool = ThreadPoolExecutor(size)
+        self.cancelled = threading.Event()
+
+    def map(self, work: Callable[[Task], Answer], tasks: Sequence[Task],
+            activity: str = "") -> list[Answer]:
+        answers = []
+        shown = activity and os.isatty(terminal.STDERR)
+        for answer in self.pool.map(work, tasks):
+            answers.append(answer)
+            if shown:
+                left = len(tasks) - len(answers)
+                progress = f"{activity}: {left} to go" if left else ""
+                os.write(terminal.STDERR, f"\r{progress:40}\r".encode())
+        return answers
+
+
+@contextmanager
+def crew_of(size: int) -> Iterator[Crew]:
+    """After a failure or Ctrl-C, the threads stop their machines before this ends."""
+    crew = Crew(size)
+    try:
+        yield crew
+    finally:
+        crew.cancelled.set()
+        crew.pool.shutdown(cancel_futures=True)
+
+
+def ask_reference(checks: Sequence[Check], seed: int, crew: Crew) -> Expected:
+    """What this tree's own kernel does in each check."""
+    def ask(check: Check) -> list[Moment]:
+        run = judging.run(check.draw(seed), None, REFERENCE_SECONDS, crew.cancelled)
+        if run.verdict != judging.PASSED or not run.moments or any(
+                run.moments[-1].values.get(name) != 0 for name in ("exit status", "frames leaked")):
+            raise PagelabError(f"the reference kernel fails the check {check.name} with seed "
+                               f"{seed}: {run.cause or ' '.join(run.said) or run.moments[-1:]}")
+        return run.moments
+
+    build.refresh()
+    return dict(zip((check.name for check in checks), crew.map(ask, checks)))
+
+
+def grade(lab: Lab, folders: Sequence[str], seed: int, practice: Expected | None, jobs: int,
+          seconds: float) -> list[Report]:
+    """`practice` stands in for the reference kernel in a student's tree, which has none."""
+    today = {} if practice else trees.starters(lab)
+
+    def failed(folder: str, verdict: str, problem: str, notes: list[str]) -> Report:
+        return Report(folder, [Mark(check, verdict) for check in lab.checks], notes, problem)
+
+    def compile_one(index: int) -> tuple[Report, Built]:
+        folder = folders[index]
+        try:
+            work = trees.read_work(lab, Path(folder), today)
+        except (UsageError, OSError) as error:
+            return failed(folder, judging.NOT_GRADED, str(error), []), Built(None, "")
+        built = workshop.build(work.files, workdir / str(index))
+        if not built.folder:
+            return failed(folder, judging.COMPILE_ERROR, built.log, work.notes), built
+        return Report(folder, [], work.notes, compiler=built.log), built
+
+    def try_one(task: tuple[Report, Built, Check]) -> Mark:
+        _, built, check = task
+        trial = check.draw(seed)
+        run = judging.run(trial, built.folder, seconds, crew.cancelled)
+        return judging.mark(lab, check, trial, expected[check.name], run)
+
+    with options.workdir() as workdir, crew_of(jobs) as crew:
+        workshop = Workshop(lab, workdir, crew.cancelled)
+        kernels = crew.map(compile_one, range(len(folders)), "compiling")
+        tasks = [(report, built, check) for report, built in kernels if built.folder
+                 for check in lab.checks]
+        if tasks:
+            build.refresh()  # only now, since in a student's tree a compile error would stop it
+            expected = practice or ask_reference(lab.checks, seed, crew)
+        for (report, _, _), mark in zip(tasks, crew.map(try_one, tasks, "checking")):
+            report.marks.append(mark)
+    return [report for report, _ in kernels]

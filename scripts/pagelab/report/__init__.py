@@ -1,0 +1,1 @@
+"""Charts, and the web page of `pagelab report`."""
