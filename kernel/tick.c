@@ -1,12 +1,12 @@
 #include "kernel/tick.h"
 
-#include "kernel/process.h"
+#include "kernel/process/process.h"
 #include "mm/instance.h"
+#include "mm/observe/trace.h"
 #include "mm/remedy/daemon.h"
 #include "mm/remedy/load_control.h"
 #include "mm/remedy/pff.h"
 #include "mm/remedy/working_set.h"
-#include "mm/trace.h"
 
 #define JITTER_MIN_US 20
 #define JITTER_MAX_US 2000

@@ -1,15 +1,15 @@
 #include "kernel/user_trap.h"
 
 #include "kernel/cpu/trap.h"
-#include "kernel/explain.h"
-#include "kernel/process.h"
-#include "kernel/syscall.h"
-#include "mm/configure.h"
+#include "kernel/process/explain.h"
+#include "kernel/process/process.h"
+#include "kernel/syscall/syscall.h"
 #include "mm/fault.h"
-#include "mm/instruction.h"
-#include "mm/lock.h"
+#include "mm/observe/replay.h"
+#include "mm/progress/instruction.h"
 #include "mm/remedy/load_control.h"
-#include "mm/replay.h"
+#include "mm/setup/configure.h"
+#include "mm/special/lock.h"
 
 /* Time in ring 3 adds up as the clock on coming in, less the clock on going out. */
 static cycles_t enter_kernel(struct thread *thread)

@@ -68,7 +68,7 @@ LAB = Lab(
         Piece("mm/fault.c", "copy_on_write",
               "Make a page, get it a frame, copy the bytes, and turn this process's mapping to it. "
               "The handout lists the calls, and what may change while get_frame sleeps."),
-        Piece("mm/lifecycle.c", "space_fork",
+        Piece("mm/map/lifecycle.c", "space_fork",
               "While `ok` holds, make the child map each page that the parent maps, resident or "
               "not. From now on a write to a private page by either must trap. Clear `ok` if "
               "memory runs out.", after="bool ok =", until="return ok;"),

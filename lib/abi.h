@@ -19,7 +19,7 @@ enum {
 
     /* 1010 to 1019 are in lib/inspect.h. */
 
-    SYS_PAGER_CREATE = 1020, /* (pages); mm/pager.h describes these five */
+    SYS_PAGER_CREATE = 1020, /* (pages); mm/special/pager.h describes these five */
     SYS_PAGER_MAP,           /* (pid) */
     SYS_PAGER_WAIT,          /* (struct pager_request *) */
     SYS_PAGER_SUPPLY,        /* (page, bytes) */

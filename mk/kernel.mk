@@ -1,7 +1,7 @@
 # The kernel, in two builds: release, and debug, which is made for stepping.
 #   LTO=0   compile each file of the release build by itself: quicker to build, slower to run
 
-KERNEL_DIRS := boot lib drivers kernel kernel/cpu kernel/sched mm mm/policy mm/remedy
+KERNEL_DIRS := boot lib drivers kernel mm $(patsubst %/.,%,$(wildcard kernel/*/. mm/*/.))
 KERNEL_SOURCES := $(sort $(wildcard $(KERNEL_DIRS:%=%/*.c) $(KERNEL_DIRS:%=%/*.asm)))
 
 # The compiler must leave the FPU and SSE registers alone: they hold the program's values.
@@ -16,8 +16,8 @@ KERNEL_LDFLAGS := -m elf_i386 -T linker.ld -z max-page-size=4096 -z noexecstack
 # object, so that writing them small costs nothing (see INLINE_CALLEES in lib/base.h).
 LTO ?= $(if $(LLVM),0,1)
 FAULT_PATH := $(patsubst %,build/release/%.o,kernel/user_trap lib/bitmap $(addprefix mm/, \
-	backing disk evict fault frame hold instance instruction kmalloc page pagetable phys pool \
-	region swap trace track trap_flag))
+	backing evict fault frame hold instance page pagetable pool region swap heap/kmalloc heap/phys \
+	store/disk progress/instruction progress/trap_flag observe/trace observe/track))
 
 kernel_objects = $(patsubst %,build/$1/%.o,$(basename $(KERNEL_SOURCES)))
 KERNEL_OBJECTS_debug := $(call kernel_objects,debug)

@@ -2,9 +2,9 @@
 
 #include "lib/page_ops.h"
 #include "lib/string.h"
-#include "mm/disk.h"
-#include "mm/kmalloc.h"
+#include "mm/heap/kmalloc.h"
 #include "mm/pool.h"
+#include "mm/store/disk.h"
 
 const char *const page_source_names[] = {"zero", "file", "swap", "copy"};
 

@@ -2,11 +2,11 @@
 
 #include "kernel/cpu/panic.h"
 #include "mm/backing.h"
-#include "mm/debug.h"
 #include "mm/hold.h"
 #include "mm/instance.h"
-#include "mm/oom.h"
+#include "mm/observe/debug.h"
 #include "mm/pool.h"
+#include "mm/progress/oom.h"
 #include "mm/remedy/allocation.h"
 
 /* Why an attempt to get a frame gave none. */

@@ -1,18 +1,18 @@
 #include "mm/fault.h"
 
 #include "lib/page_ops.h"
-#include "mm/audit.h"
-#include "mm/debug.h"
 #include "mm/hold.h"
-#include "mm/lock.h"
-#include "mm/oom.h"
+#include "mm/observe/audit.h"
+#include "mm/observe/debug.h"
+#include "mm/observe/trace.h"
+#include "mm/observe/track.h"
 #include "mm/pagetable.h"
 #include "mm/pool.h"
+#include "mm/progress/oom.h"
 #include "mm/remedy/daemon.h"
 #include "mm/remedy/pff.h"
 #include "mm/remedy/prepage.h"
-#include "mm/trace.h"
-#include "mm/track.h"
+#include "mm/special/lock.h"
 
 /*
  * Text uses the file's own pages, which is how processes come to share it. A private mapping does

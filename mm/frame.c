@@ -2,8 +2,8 @@
 
 #include "kernel/cpu/panic.h"
 #include "lib/string.h"
-#include "mm/kmalloc.h"
-#include "mm/phys.h"
+#include "mm/heap/kmalloc.h"
+#include "mm/heap/phys.h"
 
 struct pool pool = {
     .standby = LIST_INIT(pool.standby),

@@ -1,9 +1,9 @@
 #include "mm/page.h"
 
 #include "kernel/cpu/panic.h"
+#include "mm/heap/kmalloc.h"
+#include "mm/heap/phys.h"
 #include "mm/instance.h"
-#include "mm/kmalloc.h"
-#include "mm/phys.h"
 
 struct list all_pages = LIST_INIT(all_pages);
 

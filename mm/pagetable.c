@@ -3,7 +3,7 @@
 #include "kernel/cpu/panic.h"
 #include "kernel/cpu/x86.h"
 #include "lib/page_ops.h"
-#include "mm/phys.h"
+#include "mm/heap/phys.h"
 
 /* A PDE allows everything, so that each PTE alone decides. */
 #define PDE_ALLOW_ALL (PTE_PRESENT | PTE_WRITABLE | PTE_USER)

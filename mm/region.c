@@ -1,6 +1,6 @@
 #include "mm/region.h"
 
-#include "mm/kmalloc.h"
+#include "mm/heap/kmalloc.h"
 
 static struct cache region_cache = {.size = sizeof(struct region)};
 

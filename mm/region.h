@@ -3,7 +3,7 @@
 #pragma once
 
 #include "lib/linux.h"
-#include "mm/file.h"
+#include "mm/store/file.h"
 
 #define REGIONS_MAX 8192       /* for each process */
 #define STACK_GUARD (64 * KIB) /* the stack keeps this far from the region below it */

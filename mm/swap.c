@@ -2,9 +2,9 @@
 
 #include "drivers/ramdisk.h"
 #include "kernel/cpu/panic.h"
-#include "mm/disk.h"
-#include "mm/kmalloc.h"
-#include "mm/phys.h"
+#include "mm/heap/kmalloc.h"
+#include "mm/heap/phys.h"
+#include "mm/store/disk.h"
 
 static struct ramdisk disk;
 struct block_device *const swap_device = &disk.device;

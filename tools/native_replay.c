@@ -4,7 +4,7 @@
 
 #include "lib/abi.h"
 #include "lib/json.h"
-#include "mm/steps.h"
+#include "mm/observe/steps.h"
 
 #define REPLAY_PID 2 /* in the kernel, that of an experiment's first process */
 
@@ -181,7 +181,8 @@ static bool next_fault_is_traced(const struct settings *values)
            (!values->trace_limit || number <= values->trace_limit);
 }
 
-/* The event of mm/trace.c, but for the place within the page, which only a real access has. */
+/* The event of mm/observe/trace.c, but for the place within the page, which only a real access has.
+ */
 static void write_fault(const struct step *step, uint32_t frame)
 {
     json_begin_event("fault");

@@ -109,7 +109,7 @@ OUT_OF_LINE static void handle_kernel_trap(struct trap_frame *frame)
     /* MOV SS delays a program's debug trap by one instruction, which may be an INT. */
     if (trap_handle_interrupt(frame) || frame->vector == VECTOR_DEBUG)
         return;
-    /* The kernel reaches a program's memory through mm/user.h, never by its virtual address. */
+    /* The kernel reaches a program's memory through mm/map/user.h, never by its virtual address. */
     if (frame->vector == VECTOR_PAGE_FAULT)
         panic_at(frame, esp, "page fault in the kernel: %s 0x%08x",
                  frame->error & PAGE_FAULT_WRITE ? "write to" : "read of", read_cr2());

@@ -1,11 +1,11 @@
 #include "mm/remedy/daemon.h"
 
-#include "mm/disk.h"
 #include "mm/evict.h"
 #include "mm/instance.h"
 #include "mm/pagetable.h"
 #include "mm/pool.h"
 #include "mm/remedy/allocation.h"
+#include "mm/store/disk.h"
 
 #define CLEANING_REACH 256 /* frames looked at in one search for a page to clean */
 

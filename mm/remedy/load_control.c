@@ -1,12 +1,12 @@
 #include "mm/remedy/load_control.h"
 
 #include "mm/backing.h"
-#include "mm/disk.h"
 #include "mm/evict.h"
 #include "mm/hold.h"
 #include "mm/remedy/allocation.h"
 #include "mm/remedy/prepage.h"
 #include "mm/remedy/working_set.h"
+#include "mm/store/disk.h"
 
 /* A turn is not over before the process has run this long in ring 3, or taken this many faults. */
 #define LEAST_RUN_US 100

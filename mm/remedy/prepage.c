@@ -1,9 +1,9 @@
 #include "mm/remedy/prepage.h"
 
-#include "mm/disk.h"
 #include "mm/pagetable.h"
 #include "mm/pool.h"
 #include "mm/remedy/working_set.h"
+#include "mm/store/disk.h"
 
 /* The pages of one request. */
 struct batch {

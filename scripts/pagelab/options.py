@@ -17,7 +17,7 @@ from pagelab.errors import UsageError
 from pagelab.machine.boot import Options
 
 FRAMES_FOR_A_TYPED_STRING = 3
-MOST_COPIES = 128  # PROCESSES_MAX in kernel/process.h
+MOST_COPIES = 128  # PROCESSES_MAX in kernel/process/process.h
 MOST_IN_A_LIST = 10_000
 
 

@@ -30,7 +30,7 @@ class Patch(NamedTuple):
 
 
 TABLE, FAULT, PAGE, EVICT = "mm/pagetable.c", "mm/fault.c", "mm/page.c", "mm/evict.c"
-BACKING, REGION, FORK = "mm/backing.c", "mm/region.c", "mm/lifecycle.c"
+BACKING, REGION, FORK = "mm/backing.c", "mm/region.c", "mm/map/lifecycle.c"
 FIFO, CLOCK = "mm/policy/fifo.c", "mm/policy/clock.c"
 AGING, WSCLOCK = "mm/policy/aging.c", "mm/policy/wsclock.c"
 PFF, LOAD = "mm/remedy/pff.c", "mm/remedy/load_control.c"

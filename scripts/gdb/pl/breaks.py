@@ -1,4 +1,4 @@
-"""pl break. The kernel matches the conditions (mm/debug.h), and gdb watches for a match.
+"""pl break. The kernel matches the conditions (mm/observe/debug.h), and gdb watches for a match.
 
 The kernel has room for one number and one pattern. It is given the next number, and the narrowest
 pattern that covers all the other conditions; each breakpoint then checks its own.

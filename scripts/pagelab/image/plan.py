@@ -14,7 +14,7 @@ from pagelab.errors import UsageError, unknown
 from pagelab.experiment import FUTURE, REFERENCES, Experiment, Program
 from pagelab.machine import archive
 
-# The counts that results_find knows, in kernel/results.c.
+# The counts that results_find knows, in kernel/experiment/results.c.
 MUST_BE_ZERO = ("exit_status", "leaked_frames", "leaked_slots", "leaked_blocks")
 REGIONS = ("text", "data", "bss", "heap", "stack", "anonymous", "file")
 COUNTS = (
@@ -25,7 +25,7 @@ COUNTS = (
 )
 OUTPUT = "output"
 
-# The kernel's limits, from kernel/judge.c and drivers/tap.h.
+# The kernel's limits, from kernel/experiment/judge.c and drivers/tap.h.
 LARGEST_COUNT = 2**32 - 1
 MOST_EXPECTATIONS = 64 - len(MUST_BE_ZERO)
 LONGEST_TEXT = 4096

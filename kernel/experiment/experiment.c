@@ -1,0 +1,76 @@
+#include "kernel/experiment/experiment.h"
+
+#include "kernel/cpu/panic.h"
+#include "kernel/experiment/results.h"
+#include "kernel/file/fs.h"
+#include "kernel/process/process.h"
+#include "kernel/tick.h"
+#include "mm/heap/kmalloc.h"
+#include "mm/heap/phys.h"
+#include "mm/observe/future.h"
+#include "mm/observe/track.h"
+#include "mm/remedy/daemon.h"
+#include "mm/setup/configure.h"
+#include "mm/store/disk.h"
+
+static uint32_t frames_before, blocks_before;
+static struct file *recording;
+
+static void load_recording(const char *name)
+{
+    future_state = FUTURE_NONE;
+    recording = pool.type->needs & NEEDS_FUTURE ? fs_find(name) : NULL;
+    if (!recording)
+        return;
+
+    /* Out of the directory, no program can change it. */
+    fs_unlink(file_share(recording));
+    if (!future_begin((const uint32_t *)recording->data, recording->size / sizeof(uint32_t), 0))
+        refuse("cannot use the recording for %s: it is damaged, or memory is short",
+               pool.type->name);
+}
+
+void experiment_begin(const struct settings *wanted, const void *archive, size_t archive_size,
+                      const char *future)
+{
+    char error[SETTING_ERROR_MAX];
+
+    frames_before = phys_frames_free();
+    blocks_before = kmalloc_in_use;
+    if (!memory_start(wanted, error))
+        refuse("%s", error);
+    fs_load(archive, archive_size);
+    load_recording(future);
+    results_begin();
+}
+
+/* Pages may still be on their way out when the last process has gone. */
+static void wait_for_disk(void)
+{
+    while (disk_queue_length || !daemon_is_idle()) {
+        if (disk_queue_length)
+            thread_sleep(&pool.changed);
+        else
+            thread_yield();
+    }
+}
+
+void experiment_finish(void)
+{
+    tick_start();
+    process_wait_for_all();
+    tick_stop();
+    track_flush_recording();
+    future_end();
+    file_release(recording);
+    fs_clear();
+    wait_for_disk();
+
+    /* With no process and no file left, whatever is still in use has leaked. */
+    results.leaked_slots = swap_slots_used();
+    results.leaked_frames = pool.size - pool.taken.free;
+    memory_stop();
+    results.leaked_frames += frames_before - phys_frames_free();
+    results.leaked_blocks = kmalloc_in_use - blocks_before;
+    results_write_event();
+}

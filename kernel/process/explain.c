@@ -1,0 +1,116 @@
+#include "kernel/process/explain.h"
+
+#include "kernel/cpu/trap.h"
+#include "kernel/process/process.h"
+#include "lib/elf.h"
+
+#define TEXT_MAX 200
+
+static void die(int signal, const char *what, const struct trap_frame *frame)
+{
+    struct process *self = current_process();
+    uint32_t offset;
+    const char *function =
+        elf_symbol(self->program->data, self->program->size, frame->eip, &offset);
+
+    if (function)
+        space_kill(&self->space, signal, "%s at %.60s+0x%x", what, function, offset);
+    else
+        space_kill(&self->space, signal, "%s at eip 0x%08x", what, frame->eip);
+}
+
+static const char *why_unmapped(struct space *space, vaddr_t address,
+                                const struct trap_frame *frame)
+{
+    if (address < USER_BOTTOM)
+        return "a null pointer";
+    if (address >= USER_TOP)
+        return "the kernel's memory";
+    if (address >= frame->esp - MIN(frame->esp, STACK_GUARD) && address < region_stack_floor() &&
+        address > space->heap_end && frame->esp < region_stack_floor() + STACK_GUARD)
+        return "stack overflow: see the setting stack_limit";
+    if (address >= space->heap_end && address - space->heap_end < STACK_GUARD)
+        return "just past the end of the heap";
+    return "in no region";
+}
+
+static void describe_region(const struct fault *fault, char *text, size_t size)
+{
+    const struct region *region = fault->region;
+
+    if (region->ops)
+        format(text, size, "%s", region->ops->name);
+    else if (region->kind == REGION_FILE)
+        format(text, size, "mapping of %.60s", region->file->name);
+    else if (region->kind == REGION_ANONYMOUS)
+        format(text, size, "anonymous mapping");
+    else
+        format(text, size, "%s of %s", region_kind_names[region->kind], fault->space->name);
+}
+
+static const char *why_unavailable(enum fault_result result)
+{
+    switch (result) {
+    case FAULT_PAST_END:
+        return "which lies past the end of the file";
+    case FAULT_PAGER_GONE:
+        return "whose pager has ended";
+    case FAULT_PAGER_SILENT:
+        return "whose pager did not answer in time";
+    case FAULT_OWN_PAGER:
+        return "which only this process could supply";
+    default:
+        return "which could not be read in";
+    }
+}
+
+void explain_bad_access(const struct fault *fault, enum fault_result result,
+                        const struct trap_frame *frame)
+{
+    const char *access = fault->write                   ? "write to"
+                         : fault->address == frame->eip ? "jump to"
+                                                        : "read of";
+    vaddr_t page = ROUND_DOWN(fault->address, PAGE_SIZE);
+    char what[TEXT_MAX], region[TEXT_MAX / 2];
+
+    if (result == FAULT_BAD_ADDRESS) {
+        format(what, sizeof what, "%s bad address 0x%08x (%s)", access, fault->address,
+               why_unmapped(fault->space, fault->address, frame));
+        die(SIGSEGV, what, frame);
+        return;
+    }
+    describe_region(fault, region, sizeof region);
+    if (result == FAULT_PROTECTION)
+        format(what, sizeof what, "%s %s page 0x%08x (%s)", access,
+               region_allows(fault->region, false) ? "read-only" : "inaccessible", page, region);
+    else
+        format(what, sizeof what, "%s page 0x%08x (%s), %s,", access, page, region,
+               why_unavailable(result));
+    die(result == FAULT_PROTECTION ? SIGSEGV : SIGBUS, what, frame);
+}
+
+static int signal_for(uint32_t vector)
+{
+    switch (vector) {
+    case VECTOR_DIVIDE:
+    case VECTOR_X87:
+    case VECTOR_SIMD:
+        return SIGFPE;
+    case VECTOR_DEBUG:
+    case VECTOR_BREAKPOINT:
+        return SIGTRAP;
+    case VECTOR_INVALID_OPCODE:
+        return SIGILL;
+    case VECTOR_NO_SEGMENT:
+    case VECTOR_STACK_SEGMENT:
+    case VECTOR_ALIGNMENT:
+        return SIGBUS;
+    default:
+        return SIGSEGV;
+    }
+}
+
+void explain_exception(const struct trap_frame *frame)
+{
+    die(signal_for(frame->vector), trap_name(frame->vector), frame);
+}

@@ -1,0 +1,295 @@
+#include "kernel/syscall/sys_memory.h"
+
+#include "kernel/process/process.h"
+#include "mm/backing.h"
+#include "mm/evict.h"
+#include "mm/map/map.h"
+#include "mm/map/user.h"
+#include "mm/pagetable.h"
+#include "mm/special/huge.h"
+
+#define PROT_ALL (PROT_READ | PROT_WRITE | PROT_EXEC)
+
+/* Sets *end to the page boundary after the range. False: the range leaves user space. */
+static bool find_end(vaddr_t start, uint32_t size, vaddr_t *end)
+{
+    *end = ROUND_UP(start + size, PAGE_SIZE);
+    return start <= USER_TOP && size <= USER_TOP - start;
+}
+
+/* The checks that most calls share. Returns 0 or -errno. */
+static int check_mapped_range(vaddr_t start, uint32_t size, vaddr_t *end)
+{
+    if (start % PAGE_SIZE)
+        return -EINVAL;
+    if (!size) {
+        *end = start;
+        return 0;
+    }
+    return find_end(start, size, end) && region_range_is_mapped(current_space(), start, *end)
+               ? 0
+               : -ENOMEM;
+}
+
+/* `flags` are mmap's. */
+static int add_region(const struct region *model, uint32_t flags)
+{
+    struct space *space = current_space();
+    bool populate = flags & MAP_POPULATE;
+    int error = flags & MAP_HUGETLB ? huge_add(space, model) : map_add(space, model);
+
+    if (!error && (populate || model->locked || (space->lock_future && !current_thread->system)))
+        user_populate(space, model->start, model->end);
+    return error;
+}
+
+/* Returns the end of the heap, which is the old one if it could not be moved. */
+int sys_brk(vaddr_t end)
+{
+    struct space *space = current_space();
+    struct region added = {
+        .start = ROUND_UP(space->heap_end, PAGE_SIZE),
+        .end = ROUND_UP(end, PAGE_SIZE),
+        .kind = REGION_HEAP,
+        .protection = PROT_READ | PROT_WRITE,
+    };
+    bool moved = end >= space->heap_start && end <= region_stack_floor() - STACK_GUARD;
+
+    if (moved && added.end > added.start)
+        moved = region_range_is_free(space, added.start, added.end + PAGE_SIZE) &&
+                add_region(&added, 0) == 0;
+    else if (moved && added.end < added.start)
+        moved = map_remove(space, added.end, added.start) == 0;
+    if (moved)
+        space->heap_end = end;
+    return (int)space->heap_end;
+}
+
+static int choose_address(struct region *model, vaddr_t wanted, uint32_t size, uint32_t flags)
+{
+    struct space *space = current_space();
+    uint32_t page_size = flags & MAP_HUGETLB ? HUGE_PAGE_SIZE : PAGE_SIZE;
+
+    size = ROUND_UP(size, page_size);
+    if (flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) {
+        model->start = wanted;
+        if (!find_end(wanted, size, &model->end))
+            return -ENOMEM;
+        if (wanted % page_size)
+            return -EINVAL;
+        if (wanted < USER_BOTTOM)
+            return -EPERM;
+        bool taken = !region_range_is_free(space, model->start, model->end);
+        return (flags & MAP_FIXED_NOREPLACE) && taken ? -EEXIST : 0;
+    }
+
+    model->start = ROUND_DOWN(wanted, page_size);
+    if (model->start < USER_BOTTOM || !find_end(model->start, size, &model->end) ||
+        model->end > region_stack_floor() - STACK_GUARD ||
+        !region_range_is_free(space, model->start, model->end))
+        model->start = flags & MAP_HUGETLB ? huge_find_gap(space, size) : map_find_gap(space, size);
+    model->end = model->start + size;
+    return model->start ? 0 : -ENOMEM;
+}
+
+static int choose_file(struct region *model, uint32_t descriptor, uint32_t first_page)
+{
+    struct open_file *open = descriptor_find(&current_process()->descriptors, descriptor);
+
+    if (!open)
+        return -EBADF;
+    if (!open->file)
+        return -ENODEV;
+    if (first_page + region_size(model) / PAGE_SIZE < first_page)
+        return -EOVERFLOW;
+    model->never_writable = model->shared && !open->writable;
+    if (!open->readable || (model->never_writable && region_allows(model, true)))
+        return -EACCES;
+    model->file = file_share(open->file);
+    model->file_shift += first_page;
+    model->kind = REGION_FILE;
+    return 0;
+}
+
+int sys_mmap2(vaddr_t address, uint32_t size, uint32_t protection, uint32_t flags,
+              uint32_t descriptor, uint32_t first_page)
+{
+    struct region model = {
+        .kind = REGION_ANONYMOUS,
+        .protection = protection & PROT_ALL,
+        .shared = (flags & MAP_TYPE) == MAP_SHARED,
+        .locked = flags & MAP_LOCKED,
+        .zeros_from = WHOLE_FILE,
+    };
+
+    if (!size || (!model.shared && (flags & MAP_TYPE) != MAP_PRIVATE))
+        return -EINVAL;
+    if ((flags & MAP_HUGETLB) && !(flags & MAP_ANONYMOUS))
+        return -EINVAL;
+    if (size > USER_TOP)
+        return -ENOMEM;
+
+    int error = choose_address(&model, address, size, flags);
+    if (error)
+        return error;
+    model.file_shift = -(model.start / PAGE_SIZE);
+    if (!(flags & MAP_ANONYMOUS)) {
+        error = choose_file(&model, descriptor, first_page);
+    } else if (model.shared && !(flags & MAP_HUGETLB)) {
+        model.file = file_create_anonymous(region_size(&model));
+        error = model.file ? 0 : -ENOMEM;
+    }
+    if (!error)
+        error = add_region(&model, flags);
+    file_release(model.file);
+    return error ? error : (int)model.start;
+}
+
+int sys_munmap(vaddr_t start, uint32_t size)
+{
+    vaddr_t end;
+
+    if (start % PAGE_SIZE || !size || !find_end(start, size, &end))
+        return -EINVAL;
+    return map_remove(current_space(), start, end);
+}
+
+int sys_mprotect(vaddr_t start, uint32_t size, uint32_t protection)
+{
+    vaddr_t end;
+    int error = protection & ~PROT_ALL ? -EINVAL : check_mapped_range(start, size, &end);
+
+    return error || !size ? error : map_protect(current_space(), start, end, protection);
+}
+
+int sys_msync(vaddr_t start, uint32_t size, uint32_t flags)
+{
+    vaddr_t end;
+
+    if ((flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC)) ||
+        ((flags & MS_ASYNC) && (flags & MS_SYNC)))
+        return -EINVAL;
+
+    int error = check_mapped_range(start, size, &end);
+    if (error || !size)
+        return error;
+    for_each_region_in(region, current_space(), start, end) {
+        if ((flags & MS_INVALIDATE) && region->locked)
+            return -EBUSY;
+        if (region->shared && region->file)
+            backing_sync_file(region->file, region_file_index(region, MAX(start, region->start)),
+                              region_file_index(region, MIN(end, region->end)));
+    }
+    return 0;
+}
+
+static bool is_resident(struct space *space, vaddr_t address)
+{
+    struct region *region = region_find(space, address);
+
+    if (region->ops)
+        return region->ops->resident(space, region, address);
+
+    pte_t *pte = pagetable_find(space->directory, address);
+    struct page *page = pte ? page_behind(*pte) : NULL;
+    if (!page && region->file)
+        page = file_find_page(region->file, region_file_index(region, address));
+    return page && page->frame && !page->in_transit;
+}
+
+int sys_mincore(vaddr_t start, uint32_t size, vaddr_t answers)
+{
+    vaddr_t end;
+    int error = check_mapped_range(start, size, &end);
+
+    /* In parts, each taken before it is stored: storing it may itself evict a page. */
+    while (!error && start < end) {
+        uint8_t part[256];
+        uint32_t count = 0;
+        for (; count < sizeof part && start < end; start += PAGE_SIZE)
+            part[count++] = is_resident(current_space(), start);
+        if (!user_write(current_space(), answers, part, count))
+            error = -EFAULT;
+        answers += count;
+    }
+    return error;
+}
+
+static void page_out(struct space *space, vaddr_t start, vaddr_t end)
+{
+    for (pte_t *pte; (pte = pagetable_next(space->directory, &start, end)); start += PAGE_SIZE) {
+        struct page *page = page_behind(*pte);
+        if (space->thread->killed)
+            return;
+        if (page_in_pool(page) && page_evictable(&page->policy))
+            evict_page(page);
+    }
+}
+
+int sys_madvise(vaddr_t start, uint32_t size, uint32_t advice)
+{
+    struct space *space = current_space();
+    vaddr_t end;
+    bool known = advice <= MADV_DONTNEED || advice == MADV_PAGEOUT;
+    int error = known ? check_mapped_range(start, size, &end) : -EINVAL;
+
+    if (error || !size || advice < MADV_DONTNEED) /* the others are hints, which we may ignore */
+        return error;
+    if (region_locked_bytes(space, start, end) || !region_may_split_at(space, start) ||
+        !region_may_split_at(space, end))
+        return -EINVAL;
+    if (advice == MADV_DONTNEED) {
+        map_discard(space, start, end);
+        return 0;
+    }
+    for_each_region_in(region, space, start, end)
+        if (!region->ops)
+            page_out(space, MAX(start, region->start), MIN(end, region->end));
+    return 0;
+}
+
+static int lock_range(vaddr_t start, vaddr_t end, uint32_t mapped_bytes)
+{
+    struct space *space = current_space();
+
+    if (!region_may_lock(space, mapped_bytes - region_locked_bytes(space, start, end)))
+        return settings.lock_limit ? -ENOMEM : -EPERM;
+
+    int error = map_set_locked(space, start, end, true);
+    if (!error)
+        user_populate(space, start, end);
+    return error;
+}
+
+int sys_mlock(vaddr_t address, uint32_t size, bool lock)
+{
+    vaddr_t start = ROUND_DOWN(address, PAGE_SIZE), end;
+
+    if (!size)
+        return 0;
+    if (!find_end(address, size, &end) || !region_range_is_mapped(current_space(), start, end))
+        return -ENOMEM;
+    return lock ? lock_range(start, end, end - start)
+                : map_set_locked(current_space(), start, end, false);
+}
+
+int sys_mlockall(uint32_t flags)
+{
+    uint32_t mapped_bytes = 0;
+
+    if (!flags || (flags & ~(MCL_CURRENT | MCL_FUTURE)))
+        return -EINVAL;
+    for_each_region(region, current_space())
+        mapped_bytes += region_size(region);
+
+    int error = flags & MCL_CURRENT ? lock_range(0, USER_TOP, mapped_bytes) : 0;
+    if (!error)
+        current_space()->lock_future = flags & MCL_FUTURE;
+    return error;
+}
+
+int sys_munlockall(void)
+{
+    current_space()->lock_future = false;
+    return map_set_locked(current_space(), 0, USER_TOP, false);
+}

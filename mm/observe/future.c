@@ -1,0 +1,68 @@
+#include "mm/observe/future.h"
+
+#include "lib/abi.h"
+#include "mm/heap/kmalloc.h"
+#include "mm/policy/policy.h"
+
+enum future_state future_state;
+
+static struct {
+    const uint32_t *references;
+    uint32_t *next_use; /* for each reference, the index of the next one to the same page */
+    uint32_t count, position;
+    vaddr_t base;
+} future;
+
+bool future_begin(const uint32_t *references, uint32_t count, vaddr_t base)
+{
+    uint32_t pages = 0;
+
+    for (uint32_t i = 0; i < count; i++)
+        pages = MAX(pages, REFERENCE_PAGE(references[i]) + 1);
+    if (pages > USER_TOP / PAGE_SIZE)
+        return false;
+
+    /* Going backwards, the next use of a page is where we saw it last. 0 stands for nowhere. */
+    uint32_t *seen_at = kmalloc(pages * sizeof *seen_at);
+    uint32_t *next_use = seen_at ? kmalloc(count * sizeof *next_use) : NULL;
+    for (uint32_t i = count; next_use && i-- > 0;) {
+        uint32_t *seen = &seen_at[REFERENCE_PAGE(references[i])];
+        next_use[i] = *seen ? *seen : NEVER;
+        *seen = i;
+    }
+    kfree(seen_at);
+    if (!next_use)
+        return false;
+    future = (__typeof__(future)){references, next_use, count, 0, base};
+    future_state = FUTURE_FOLLOWED;
+    return true;
+}
+
+bool future_is_known(void)
+{
+    return future_state == FUTURE_FOLLOWED && future.position < future.count;
+}
+
+uint32_t page_next_use(UNUSED struct policy_page *page)
+{
+    return future_is_known() ? future.next_use[future.position] : NEVER;
+}
+
+void future_advance(vaddr_t address)
+{
+    uint32_t page = (address - future.base) / PAGE_SIZE;
+
+    if (future_is_known() && REFERENCE_PAGE(future.references[future.position]) == page)
+        future.position++;
+    else if (future_state == FUTURE_FOLLOWED)
+        future_state = FUTURE_DIVERGED;
+}
+
+void future_end(void)
+{
+    if (future_is_known())
+        future_state = FUTURE_DIVERGED;
+    kfree(future.next_use);
+    future.next_use = NULL;
+    future.count = future.position = 0;
+}

@@ -1,0 +1,41 @@
+/* The kernel's side of `replay`: its time, its ticks, and the record of each step. */
+#pragma once
+
+#include "mm/fault_info.h"
+#include "mm/observe/steps.h"
+
+struct replay {
+    struct space *space; /* NULL when no replay is running */
+    struct file *file;
+    const uint32_t *references;
+    uint32_t count;
+    uint32_t now; /* the references made so far, counting one that is faulting */
+
+    struct step step; /* of the reference being made */
+    char reason[POLICY_REASON_SIZE];
+};
+
+extern struct replay replay;
+
+/* Fills in `plan`. The pool must be empty. Returns 0 or -errno. */
+int replay_begin(struct space *space, struct file *file, struct replay_plan *plan);
+void replay_end(void);
+
+/* The program has trapped, perhaps on the arena. */
+static inline void replay_note_trap(vaddr_t address, const struct trap_frame *frame)
+{
+    if (replay.space && address - REPLAY_ARENA < REPLAY_MAX_PAGES * PAGE_SIZE)
+        replay.now = frame->esi + 1;
+}
+
+/* Whether the reference after the one being made goes to another page. */
+static inline bool replay_moves_on(void)
+{
+    return replay.space && replay.now < replay.count &&
+           REFERENCE_PAGE(replay.references[replay.now]) !=
+               REFERENCE_PAGE(replay.references[replay.now - 1]);
+}
+
+void replay_note_fault(const struct fault *fault);
+void replay_tick(uint32_t references_made);
+void replay_report_step(uint32_t index);

@@ -1,0 +1,130 @@
+#include "mm/observe/trace.h"
+
+#include "drivers/console.h"
+#include "lib/json.h"
+#include "mm/observe/replay.h"
+#include "mm/remedy/allocation.h"
+
+cycles_t trace_epoch;
+
+void trace_count_fault(struct fault *fault, const struct page *page, enum page_source source)
+{
+    COUNT(faults, fault->space, fault->region->kind);
+    fault->number = stats.counts.faults;
+    fault->cold = !page->loaded_before;
+    fault->source = source;
+    fault->eviction.happened = false;
+}
+
+/* A replay writes with XCHG, which QEMU carries out as a load first, so its trap says "read". */
+static bool is_write(const struct fault *fault)
+{
+    return replay.space ? REFERENCE_WRITE(replay.references[replay.now - 1]) : fault->write;
+}
+
+/* A file's page can stay in memory when nobody maps it. No program has a page 0. */
+static uint32_t virtual_page_number(struct policy_page *page)
+{
+    const struct mapping *mapping = page_from_policy(page)->mappings;
+
+    return mapping ? mapping->address / PAGE_SIZE : 0;
+}
+
+OUT_OF_LINE static void write_event(const struct fault *fault)
+{
+    json_begin_event("fault");
+    json_number("number", fault->number);
+    json_number("pid", (uint64_t)fault->space->pid);
+    json_number("time", replay.space ? replay.now - 1 : clock_to_us(clock_now() - trace_epoch));
+    json_number("address", fault->address);
+    json_bool("write", is_write(fault));
+    json_bool("cold", fault->cold);
+    json_string("source", page_source_names[fault->source]);
+    json_string("region", region_kind_names[fault->region->kind]);
+    json_number("frame", fault->page->frame->number);
+    if (fault->eviction.happened) {
+        json_begin_object("victim");
+        json_number("pid", (uint64_t)fault->eviction.pid);
+        json_number("address", fault->eviction.address);
+        json_bool("writeback", fault->eviction.writeback);
+        json_string("reason", fault->eviction.reason);
+        json_end_object();
+    } else {
+        json_null("victim");
+    }
+    if (!replay.space && fault->number <= settings.steps)
+        step_write_table(fault->space->policy, virtual_page_number);
+    json_end_event();
+}
+
+OUT_OF_LINE static void write_line(const struct fault *fault)
+{
+    const struct eviction *victim = &fault->eviction;
+    char evicted[48] = "";
+
+    if (victim->happened && victim->pid)
+        format(evicted, sizeof evicted, ", evicts %d:%08x%s", victim->pid, victim->address,
+               victim->writeback ? " dirty" : "");
+    else if (victim->happened)
+        format(evicted, sizeof evicted, ", evicts an unmapped page");
+    console_message("fault %u: %s %d:%08x (%s), %s to frame %u%s", fault->number,
+                    is_write(fault) ? "write" : "read", fault->space->pid, fault->address,
+                    region_kind_names[fault->region->kind], page_source_names[fault->source],
+                    fault->page->frame->number, evicted);
+}
+
+static bool is_wanted(uint32_t number)
+{
+    return (number - 1) % settings.trace_every == 0 &&
+           (!settings.trace_limit || number <= settings.trace_limit);
+}
+
+void trace_report_fault(const struct fault *fault)
+{
+    stats.cold_faults += fault->cold;
+    if (fault->source == FROM_SWAP)
+        COUNT(swap_ins, fault->space, fault->region->kind);
+    else if (fault->source == FROM_ZEROS)
+        stats.zero_fills++;
+    else if (fault->source == FROM_FILE)
+        stats.file_reads++;
+    else
+        stats.cow_copies++;
+
+    if (settings.steps)
+        replay_note_fault(fault);
+    if (settings.trace && is_wanted(fault->number)) {
+        if (settings.console == CONSOLE_EVENTS)
+            write_event(fault);
+        else
+            write_line(fault);
+    }
+}
+
+/* A shared frame is counted once, for the process that mapped it last. */
+static uint32_t frames_owned(const struct space *space)
+{
+    uint32_t count = 0;
+
+    list_for_each(mapping, &space->mappings, struct mapping, link)
+        count += mapping == mapping->page->mappings && page_in_pool(mapping->page);
+    return count;
+}
+
+void trace_report_frames(void)
+{
+    json_begin_event("sample");
+    json_number("time_ms", clock_to_ms(clock_now() - trace_epoch));
+    json_number("free", frames_free());
+    json_begin_array("owners");
+    for_each_space(space) {
+        json_begin_object(NULL);
+        json_number("pid", (uint64_t)space->pid);
+        json_number("frames", frames_owned(space));
+        json_number("demand", allocation_demand(space));
+        json_bool("suspended", space->demand.suspended);
+        json_end_object();
+    }
+    json_end_array();
+    json_end_event();
+}

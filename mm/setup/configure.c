@@ -1,0 +1,174 @@
+#include "mm/setup/configure.h"
+
+#include "kernel/cpu/panic.h"
+#include "lib/string.h"
+#include "mm/evict.h"
+#include "mm/heap/phys.h"
+#include "mm/instance.h"
+#include "mm/region.h"
+#include "mm/remedy/allocation.h"
+#include "mm/store/disk.h"
+
+#define REFUSE(...) (format(error, SETTING_ERROR_MAX, __VA_ARGS__), false)
+
+bool memory_changing;
+static struct wait_queue change_over = WAIT_QUEUE_INIT(change_over);
+
+static bool is_local(const struct settings *values)
+{
+    return values->scope == SCOPE_LOCAL || values->allocation != ALLOCATION_NONE;
+}
+
+static bool acceptable(const struct settings *wanted, char *error)
+{
+    const struct policy_type *type = policy_type_find(wanted->policy);
+
+    if (!type)
+        return REFUSE("there is no policy '%s'", wanted->policy);
+    if ((type->needs & NEEDS_FUTURE) &&
+        (is_local(wanted) || wanted->load_control || wanted->free_low || wanted->prepage))
+        return REFUSE("%s follows one string of references, so it cannot be combined with scope, "
+                      "allocation, load_control, free_low or prepage",
+                      type->name);
+    return settings_consistent(wanted, error);
+}
+
+static bool build_pool(bool for_replay)
+{
+    pool.type = policy_type_find(settings.policy);
+    pool.local = is_local(&settings);
+    pool.tracking = policy_type_tracks(pool.type, &settings, for_replay);
+    pool.load_unreferenced = policy_type_loads_unreferenced(pool.type, &settings);
+    if (!frames_create(settings.frames))
+        return false;
+    pool.policy = instance_create(pool.type, &settings, pool.loaded);
+    if (!pool.policy) {
+        frames_destroy();
+        return false;
+    }
+    pool.policy->exact = pool.tracking;
+    for_each_space(space)
+        allocation_join(space); /* if that fails, the process uses the system's instance */
+    return true;
+}
+
+static void destroy_pool(void)
+{
+    for_each_space(space)
+        allocation_leave(space);
+    instance_destroy(pool.policy);
+    frames_destroy();
+}
+
+static bool refuse_for_memory(const struct settings *wanted, char *error)
+{
+    return REFUSE("frames=%u and swap=%u do not fit in the machine's %u MiB of memory",
+                  wanted->frames, wanted->swap, phys_frames_total() / (MIB / PAGE_SIZE) + 1);
+}
+
+bool memory_start(const struct settings *wanted, char error[SETTING_ERROR_MAX])
+{
+    if (!acceptable(wanted, error))
+        return false;
+    settings = *wanted;
+    if (swap_create(settings.swap * (MIB / PAGE_SIZE)) && build_pool(false))
+        return true;
+    swap_destroy();
+    return refuse_for_memory(wanted, error);
+}
+
+void memory_stop(void)
+{
+    destroy_pool();
+    swap_destroy();
+    page_trim_caches();
+    region_trim_cache();
+}
+
+void memory_wait_for_change(void)
+{
+    /* A killed process must go at once: the change may be waiting for one that needs its memory. */
+    while (memory_changing && !current_thread->killed)
+        thread_sleep(&change_over);
+}
+
+/* Returns when no thread is in the middle of paging. Until we sleep again, none will be. */
+static void wait_for_quiet(void)
+{
+    memory_changing = true;
+    while (thread_others_ready() || disk_queue_length || !list_empty(&pool.changed.threads)) {
+        if (disk_queue_length)
+            thread_sleep(&pool.changed); /* every transfer ends by waking this */
+        else
+            thread_yield();
+    }
+    memory_changing = false;
+    thread_wake_all(&change_over);
+}
+
+static bool empty_pool(void)
+{
+    uint32_t latency = settings.latency;
+    bool emptied = true;
+
+    settings.latency = 0; /* so that nothing here sleeps */
+    for (struct frame *frame = pool.frames; emptied && frame < pool.frames + pool.size; frame++) {
+        if (frame_on_standby(frame))
+            frame_release(evict_complete(frame->page));
+        else if (frame->page)
+            emptied = page_evictable(&frame->page->policy) && evict_page(frame->page);
+    }
+    settings.latency = latency;
+    return emptied;
+}
+
+static bool same_pool(const struct settings *a, const struct settings *b)
+{
+    return strcmp(a->policy, b->policy) == 0 && a->frames == b->frames && a->seed == b->seed &&
+           is_local(a) == is_local(b) && a->track == b->track && a->record == b->record &&
+           a->load_ref == b->load_ref && a->tie == b->tie && a->keep_counts == b->keep_counts &&
+           a->swap == b->swap && pool.tracking == policy_type_tracks(pool.type, b, false);
+}
+
+static bool resize_swap(const struct settings *wanted, char *error)
+{
+    if (wanted->swap == settings.swap)
+        return true;
+    if (swap_slots_used())
+        return REFUSE("swap cannot change size while %u slots are in use", swap_slots_used());
+    swap_destroy();
+    if (swap_create(wanted->swap * (MIB / PAGE_SIZE))) {
+        settings.swap = wanted->swap;
+        return true;
+    }
+    if (!swap_create(settings.swap * (MIB / PAGE_SIZE)))
+        panic("the memory of the old swap disk is gone");
+    return refuse_for_memory(wanted, error);
+}
+
+bool memory_change(const struct settings *wanted, bool for_replay, char error[SETTING_ERROR_MAX])
+{
+    if (!acceptable(wanted, error))
+        return false;
+    shares_stale = true;
+    if (!for_replay && same_pool(&settings, wanted)) {
+        settings = *wanted;
+        return true;
+    }
+
+    wait_for_quiet();
+    if (!empty_pool())
+        return REFUSE("the pool cannot be emptied: swap is too full to take its pages");
+    if (!resize_swap(wanted, error))
+        return false;
+
+    struct settings before = settings;
+    destroy_pool();
+    settings = *wanted;
+    if (build_pool(for_replay))
+        return true;
+    settings = before;
+    if (!build_pool(for_replay))
+        panic("the memory of the old pool is gone");
+    return refuse_for_memory(wanted, error);
+}
