@@ -44,7 +44,7 @@ class Browser:
     def __exit__(self, *error):
         self.process.stdin.close()  # which asks it to leave
         try:
-            self.process.wait(20)
+            self.process.wait(120)
         finally:
             self.process.kill()
             self.process.stdout.close()

@@ -1,5 +1,6 @@
 """A command on a terminal of its own, to type at."""
 
+import codecs
 import os
 import pty
 import select
@@ -14,6 +15,8 @@ class Console:
         self.keyboard, self.terminal = pty.openpty()
         self.first_modes = self.modes()
         self.text, self._read_to = "", 0
+        # A read may end inside a character.
+        self._decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
         # setsid makes it the controlling terminal, so that Ctrl-C could become a signal.
         self.process = subprocess.Popen(
             ["setsid", "--ctty", *map(str, command)], stdin=self.terminal, stdout=self.terminal,
@@ -37,7 +40,7 @@ class Console:
     def _read(self, seconds):
         ready = select.select([self.keyboard], [], [], seconds)[0]
         if ready:
-            self.text += os.read(self.keyboard, 1 << 16).decode(errors="replace")
+            self.text += self._decoder.decode(os.read(self.keyboard, 1 << 16))
         return ready
 
     def _wait_until(self, condition, what):

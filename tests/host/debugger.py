@@ -1,5 +1,6 @@
 """Drives `pagelab debug`: in a batch, or through a terminal as a person would."""
 
+import codecs
 import os
 import pty
 import re
@@ -62,6 +63,7 @@ class Conversation:
 
     def __init__(self, descriptor):
         self.descriptor, self.unread = descriptor, ""
+        self.decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
 
     def expect(self, pattern):
         """Gives all that came up to the end of the pattern."""
@@ -70,7 +72,7 @@ class Conversation:
             ready = select.select([self.descriptor], [], [], max(deadline - time.monotonic(), 0))[0]
             data = os.read(self.descriptor, 65536) if ready else b""
             assert data, f"no {pattern!r} in {self.unread!r}"
-            self.unread += data.decode(errors="replace")
+            self.unread += self.decoder.decode(data)
         text, self.unread = self.unread[:match.end()], self.unread[match.end():]
         return text
 

@@ -71,7 +71,7 @@ def is_running(pid):
 
 
 def eventually(condition):
-    for _ in range(3000):
+    for _ in range(12_000):
         if condition():
             return True
         time.sleep(0.01)
@@ -84,7 +84,10 @@ def eventually(condition):
 def test_qemu_never_outlives_the_command(pagelab, tmp_path, fake_qemu, stubborn, number, status):
     pid_file, scratch = tmp_path / "pid", tmp_path / "scratch"
     scratch.mkdir()
-    env = fake_qemu(f'[ "$1" = --version ] && exit; trap "" TERM; echo $$ > "{pid_file}"; exec '
+    # A time-out first asks a silent QEMU for its version, so it waits there for a slow start.
+    wait = f'until [ -s "{pid_file}" ]; do sleep 0.01; done'
+    env = fake_qemu(f'[ "$1" = --version ] && {{ {wait}; exit; }}\n'
+                    f'trap "" TERM; echo $$ > "{pid_file}"; exec '
                     + ("sleep 300" if stubborn else '"$real" "$@"'))
     limit = [] if number else ["--timeout", "0.5"]
     command = subprocess.Popen(

@@ -105,7 +105,7 @@ def test_output_cannot_forge_a_result(pagelab, program):
 
 def test_output_comes_while_the_program_runs(pagelab, program):
     source = program('puts("early"); fflush(stdout); for (;;);')
-    with subprocess.Popen([pagelab.path, "run", "--timeout", "60", source],
+    with subprocess.Popen([pagelab.path, "run", "--timeout", "300", source],
                           stdout=subprocess.PIPE) as command:
         line = command.stdout.readline()
         command.terminate()

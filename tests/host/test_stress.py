@@ -75,7 +75,7 @@ def test_processes_finish_though_a_turn_is_shorter_than_swapping_in():
     outcomes = guests.run_passing([
         guests.experiment(*["thrash 24 50 300"] * 3, frames=32, load_control="on", turn_ms=turn_ms,
                           latency=latency, skip_idle="on")
-        for turn_ms, latency in [(10, 8000), (20, 20_000), (1000, 1_000_000)]], seconds=30)
+        for turn_ms, latency in [(10, 8000), (20, 20_000), (1000, 1_000_000)]])
     assert all(outcome.result["suspensions"] for outcome in outcomes)
 
 

@@ -42,14 +42,32 @@ static struct view {
 static char picture[16 * KIB];
 static size_t picture_length;
 
+/* Cuts a row that is too wide, since one that wrapped would push the rest of the picture down. */
+static void add_to_picture(UNUSED void *context, const char *text, size_t length)
+{
+    static unsigned column;
+    static bool in_escape;
+
+    for (const char *byte = text; byte < text + length; byte++) {
+        bool escape = in_escape || *byte == '\033';
+
+        in_escape = escape && !isalpha((unsigned char)*byte);
+        if (*byte == '\n' || picture_length == 0)
+            column = 0;
+        else if (!escape && !is_utf8_tail(*byte))
+            column++;
+        if ((escape || column <= SCREEN_COLUMNS) && picture_length < sizeof picture)
+            picture[picture_length++] = *byte;
+    }
+}
+
 PRINTF_LIKE(1, 2) static void draw(const char *pattern, ...)
 {
     va_list arguments;
 
     va_start(arguments, pattern);
-    vformat(picture + picture_length, sizeof picture - picture_length, pattern, arguments);
+    format_to(add_to_picture, NULL, pattern, arguments);
     va_end(arguments);
-    picture_length += strlen(picture + picture_length);
 }
 
 static uint64_t elapsed_us(void)
@@ -130,7 +148,7 @@ static void draw_title(void)
     format(title, sizeof title, "%s%s   %u frames   latency %u us   load control %s",
            view.now.local ? "local " : "", values->policy, values->frames, values->latency,
            values->load_control ? "on" : "off");
-    draw("\033[7m %-68.68s%7llu s " END_ROW, title, view.now.now_us / 1000000);
+    draw("\033[7m %-65.65s%10llu s " END_ROW, title, view.now.now_us / 1000000);
 }
 
 static void draw_run(const char *colour, const char *glyph, uint32_t count)
@@ -240,9 +258,11 @@ static void draw_charts(void)
 
 static void draw_owner(const struct owner *owner)
 {
-    draw("\033[%sm%c" PLAIN "%4d %-7.7s %-9s%6u %8u", colour_of(owner),
-         (char)('A' + (owner - view.owners)), owner->info.pid, owner->info.name,
-         process_state_name(owner->info.state), owner->info.frames, owner->fault_rate);
+    char who[sizeof " PID NAME   "]; /* a long pid takes room from the name */
+
+    format(who, sizeof who, "%4d %-7s", owner->info.pid, owner->info.name);
+    draw("\033[%sm%c" PLAIN "%s %-9s%6u %8u", colour_of(owner), (char)('A' + (owner - view.owners)),
+         who, process_state_name(owner->info.state), owner->info.frames, owner->fault_rate);
 }
 
 static void draw_processes(void)
