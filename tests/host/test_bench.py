@@ -106,8 +106,8 @@ def test_a_ratio_is_linux_over_pagelab_and_is_held_to_its_target():
     result = versus.compare("swap", ours, theirs)
     assert result["met"] == {"instructions": True, "wall_us": False}
     instructions, wall, _ = versus.tables([result])
-    assert instructions.rows[1][1:] == ["2,000", "18,000", "9.00×", "9×, met"]
-    assert wall.rows[1][1:] == ["10.0", "29.0", "2.90×", "3×, missed", "1.00×"]
+    assert instructions.rows[1][1:] == ["2,000", "18,000", "9.00×"]
+    assert wall.rows[1][1:] == ["10.0", "29.0", "2.90×", "1.00×"]
     assert "busy" in wall.caption
     result["linux"]["cpu_us"] = 28
     assert "busy" not in versus.tables([result])[1].caption
@@ -144,11 +144,10 @@ def test_growth_is_held_to_the_logarithm_at_every_size():
 
 def test_a_figure_is_judged_from_the_right_side():
     def verdict(value, **target):
-        return wall_clock.Figure("", "", value, " s", **target).row()[-1]
+        return wall_clock.Figure("", "", value, " s", **target).met
 
     assert [verdict(2.9, under=3), verdict(3, under=3), verdict(5, at_least=5),
-            verdict(4, at_least=5), verdict(4)] == [
-        "under 3 s, met", "under 3 s, missed", "at least 5 s, met", "at least 5 s, missed", ""]
+            verdict(4, at_least=5), verdict(4)] == [True, False, True, False, None]
 
 
 def test_everything_runs_without_linux(pagelab, tmp_path):
@@ -185,6 +184,7 @@ def test_without_linux_it_says_how_to_get_it(pagelab):
     ("native --download-linux", "only the part `operations`"),
     ("--linux page.md", "not a Debian package"), ("--update page.md", "no place for the part"),
     ("operations --update page.md", "would drop Linux's figures"),
+    ("profile --update page.md", "no place for the part 'profile'"),
     ("operations --quick --update page.md", "whole tables")])
 def test_bad_usage_is_refused_before_the_work(pagelab, tmp_path, words, said):
     page = "<!-- bench operations -->\nold\n<!-- end -->\n"
@@ -202,7 +202,8 @@ def test_an_update_changes_only_its_own_block():
 
 def test_the_page_of_figures_has_a_place_for_every_part():
     page = (paths.DOCS / "figures.md").read_text()
-    assert re.findall(r"<!-- bench (\w+) -->", page) == list(bench.PARTS)
+    assert {*re.findall(r"<!-- bench (\w+) -->", page), *bench.OPTIONAL} == set(bench.PARTS)
+    assert not re.search(r"\b(target|met|missed)\b", page)
 
 
 def test_a_name_stays_text_in_markdown():

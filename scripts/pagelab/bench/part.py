@@ -23,7 +23,7 @@ class Request(NamedTuple):
     workdir: Path
     operations: Sequence[str]
     repeat: int  # a wall time is the median of so many runs
-    quick: bool  # small sizes, which show that the benchmark works and meet no target
+    quick: bool  # small sizes, which show that the benchmark works and no more
     trace: Path | None
     linux: Linux | None
 
@@ -50,10 +50,6 @@ class Answer(NamedTuple):
 def escape(text: str) -> str:
     """`text` as Markdown that shows just that. An underscore inside a word needs no care."""
     return re.sub(r"[\\`*|<>\[\]&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
-
-
-def verdict(target: str, met: bool | None) -> str:
-    return "" if met is None else f"{target}, {'met' if met else 'missed'}"
 
 
 def replace_blocks(page: str, blocks: Mapping[str, str]) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pagelab import engine
-from pagelab.bench.part import Answer, Request, Table, verdict
+from pagelab.bench.part import Answer, Request, Table
 from pagelab.experiment import Event, Experiment
 from pagelab.machine import qemu
 
@@ -64,8 +64,7 @@ def run(request: Request) -> Answer:
     results = [judge(policy, sizes, [cost(*pair[policy]) for pair in pairs])
                for policy in POLICIES]
     return Answer(results, [Table("Kernel instructions for one fault, by the number of frames:", [
-        ["policy", *(f"{size:,}" for size in sizes), "growth", "target"],
+        ["policy", *(f"{size:,}" for size in sizes), "growth"],
         *([result["policy"], *(f"{one:,.0f}" for one in result["instructions"]),
-           f"{result['growth']:.2f}×",
-           verdict(f"at most {result['growth_of_logarithm']:.2f}×", result["met"])]
+           f"{result['growth']:.2f}×"]
           for result in results)])])

@@ -7,7 +7,7 @@ from statistics import mean, median
 from typing import Any, NamedTuple
 
 from pagelab.bench import stopwatch
-from pagelab.bench.part import Answer, Request, Table, verdict
+from pagelab.bench.part import Answer, Request, Table
 from pagelab.bench.stopwatch import Round
 from pagelab.catalog import Value
 from pagelab.errors import PagelabError
@@ -18,7 +18,7 @@ class Operation(NamedTuple):
     attempts: int  # in a round
     frames: int  # on Linux only swap is confined to them; the others have memory to spare on both
     proof: tuple[str, ...]  # what the kernel must count for each attempt
-    fewer_instructions: int  # the targets, as multiples
+    fewer_instructions: int  # the targets, as multiples; only the JSON has them
     less_time: int
 
 
@@ -123,10 +123,9 @@ def _cell(value: float | None, form: str) -> str:
 
 def _against_linux(results: Sequence[dict[str, Any]], key: str, form: str) -> list[list[str]]:
     timed = key == "wall_us"
-    return [["operation", "pagelab", "Linux", "ratio", "target", *["by CPU time"] * timed]] + [
+    return [["operation", "pagelab", "Linux", "ratio", *["by CPU time"] * timed]] + [
         [OPERATIONS[result["operation"]].title, _cell(result["pagelab"][key], form),
          _cell(result["linux"][key], form), _cell(result["ratios"][key], "{:.2f}×"),
-         verdict(f"{result['targets'][key]}×", result["met"][key]),
          *[_cell(result["ratios"]["cpu_us"], "{:.2f}×")] * timed] for result in results]
 
 

@@ -18,7 +18,7 @@ from statistics import median
 from typing import NamedTuple
 
 from pagelab import catalog, engine, paths
-from pagelab.bench.part import Answer, Request, Table, verdict
+from pagelab.bench.part import Answer, Request, Table
 from pagelab.errors import PagelabError
 from pagelab.experiment import PAGE_SIZE, Experiment
 from pagelab.input import reader
@@ -51,7 +51,7 @@ class Figure(NamedTuple):
     title: str
     value: float
     unit: str
-    under: float | None = None  # the target, if it has one
+    under: float | None = None  # the target, if it has one; only the JSON shows it
     at_least: float | None = None
 
     @property
@@ -61,17 +61,15 @@ class Figure(NamedTuple):
         return None if self.at_least is None else self.value >= self.at_least
 
     def row(self) -> list[str]:
-        target = f"under {self.under}" if self.under else f"at least {self.at_least}"
         digits = 3 if self.value < 1 else 2 if self.value < 10 else 1
-        return [self.title, f"{self.value:.{digits}f}{self.unit}",
-                verdict(target + self.unit, self.met)]
+        return [self.title, f"{self.value:.{digits}f}{self.unit}"]
 
 
 def _answer(caption: str, figures: Sequence[Figure], request: Request) -> Answer:
     if request.quick:
         figures = [figure._replace(under=None, at_least=None) for figure in figures]
     return Answer([{**one._asdict(), "unit": one.unit.strip(), "met": one.met} for one in figures],
-                  [Table(caption, [["what", "measured", "target"], *map(Figure.row, figures)])])
+                  [Table(caption, [["what", "measured"], *map(Figure.row, figures)])])
 
 
 def _call(command: Sequence[str], status: int = 0, keep: Sequence[int] = ()) -> str:

@@ -7,7 +7,7 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pagelab import catalog, options, terminal
@@ -25,6 +25,7 @@ PARTS: dict[str, tuple[Callable[[Request], Answer], str]] = {
     "policies": (ranking.run, "every policy against opt on the bundled workloads"),
 }
 TIMED = ("operations", "commands", "native")
+OPTIONAL = ("profile",)  # a page for --update need have no place for these
 BUSY_LOAD = 1.5  # processes that are ready to run, for each core
 REPEAT = 3
 MOST_REPEATS = 100
@@ -101,13 +102,20 @@ def _where(part: str, facts: dict[str, object]) -> str:
             f"and Python {facts['python']}{rival}.{doubt}")
 
 
+def _update(page: str, blocks: Mapping[str, str]) -> str:
+    return replace_blocks(page, {part: text for part, text in blocks.items()
+                                 if part not in OPTIONAL or f"<!-- bench {part} -->" in page})
+
+
 def _check_page(args: argparse.Namespace, parts: Sequence[str]) -> None:
     """Refuses before the work is done, not after."""
     if args.quick or args.operation:
         raise UsageError("--update takes whole tables: leave out --quick and --operation")
     options.require_writable(args.update)
     try:
-        replace_blocks(args.update.read_text("utf-8"), dict.fromkeys(parts, ""))
+        # Asked for alone, even an optional part needs its place.
+        check = _update if set(parts) - set(OPTIONAL) else replace_blocks
+        check(args.update.read_text("utf-8"), dict.fromkeys(parts, ""))
     except UnicodeDecodeError:
         raise UsageError(f"{args.update} is not UTF-8 text") from None
 
@@ -148,8 +156,7 @@ def main(args: argparse.Namespace) -> int:
             figures[part] = answer.figures
             if args.update:
                 page = args.update.read_text("utf-8")
-                args.update.write_text(replace_blocks(page, {part: _markdown(answer, where)}),
-                                       "utf-8")
+                args.update.write_text(_update(page, {part: _markdown(answer, where)}), "utf-8")
             if args.markdown:
                 print(_markdown(answer, where), end="\n\n", flush=True)
             elif not args.json:
