@@ -36,13 +36,13 @@ def run(experiments: Sequence[Experiment], options: Options = Options(),
 
     A program's exit status is no failure, but a replay that does not reach its end is.
     """
-    cores = min(_cores(), MOST_MACHINES)
-    waiting = deque(_plan(experiments, cores))
+    machines = min(cores(), MOST_MACHINES)
+    waiting = deque(_plan(experiments, machines))
     running: dict[Boot, list[int]] = {}
     outcomes: dict[int, Outcome] = {}
     with ExitStack() as stack:
         while waiting or running:
-            while waiting and len(running) < cores:
+            while waiting and len(running) < machines:
                 indices = waiting.popleft()
                 boot = stack.enter_context(Boot([experiments[i] for i in indices], options))
                 running[boot] = indices
@@ -80,7 +80,7 @@ def check_time(boot: Boot) -> None:
         raise Timeout(f"time-out: {state} after {limit}")
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

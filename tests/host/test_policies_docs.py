@@ -11,6 +11,8 @@ from pagelab import catalog, paths
 
 GUIDE = (paths.ROOT / "docs" / "writing-a-policy.md").read_text()
 EXAMPLE = re.search(r"```c\n(.*?)```", GUIDE, re.DOTALL)[1]
+# The example as release 1.0 gave it, and as users have it.
+RELEASED = json.loads((paths.ROOT / "tests/host/fixtures/interface-1.0.json").read_text())["policy"]
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +37,9 @@ def run(tree, command, status=0):
     return done.stdout + done.stderr
 
 
-def test_one_file_adds_a_policy_and_deleting_it_removes_it(tree, source):
-    source.write_text(EXAMPLE)
+@pytest.mark.parametrize("text", sorted({EXAMPLE, RELEASED}), ids=len)
+def test_one_file_adds_a_policy_and_deleting_it_removes_it(tree, source, text):
+    source.write_text(text)
     commands = re.findall(r"^\./pagelab .*", GUIDE, re.MULTILINE)
     explained, compared, _ = [run(tree, command) for command in commands]
     assert "it had no credit left at step 7 of the hand" in " ".join(explained.split())

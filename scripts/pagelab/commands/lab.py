@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from pagelab import catalog, options, paths, terminal
+from pagelab import catalog, engine, options, paths, terminal
 from pagelab.errors import UsageError, unknown
 from pagelab.lab import grading, model, reporting, trees
 from pagelab.lab.grading import Report
@@ -60,10 +60,6 @@ def _seeds(args: argparse.Namespace) -> list[int]:
     return [catalog.parse_number("--seed", text, 0, LARGEST_SEED) for text in args.seed or ()]
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _list(args: argparse.Namespace, words: Sequence[str]) -> int:
     if words:
         raise UsageError("`pagelab lab list` takes no more words")
@@ -88,7 +84,7 @@ def _start(args: argparse.Namespace, words: Sequence[str]) -> int:
                          "start a lab from pagelab itself")
     lab, target = model.find(words[0]), Path(words[1])
     trees.require_vacant(target)
-    with grading.crew_of(_cores()) as crew:
+    with grading.crew_of(engine.cores()) as crew:
         practice = {seed: grading.ask_reference(lab.checks, seed, crew)
                     for seed in _seeds(args) or PRACTICE_SEEDS}
     trees.start(lab, target, practice)
@@ -163,7 +159,7 @@ def _grade(args: argparse.Namespace, words: Sequence[str]) -> int:
     if args.shard is not None:
         folders = _shard(args.shard, folders)
     seed, practice = _choose_seed(args, bool(own))
-    jobs = catalog.parse_number("--jobs", args.jobs or str(_cores()), 1, MOST_JOBS)
+    jobs = catalog.parse_number("--jobs", args.jobs or str(engine.cores()), 1, MOST_JOBS)
     seconds = catalog.parse_number("--timeout", args.timeout or str(CHECK_SECONDS), 1, 86400)
     for path in (args.junit, args.csv):
         if path:
