@@ -12,8 +12,10 @@
 #include "lib/json.h"
 #include "mm/heap/kmalloc.h"
 #include "mm/heap/phys.h"
+#include "mm/heap/tables.h"
 #include "mm/pagetable.h"
 #include "mm/remedy/daemon.h"
+#include "mm/setup/memory.h"
 
 /* Called by boot/entry.asm. */
 _Noreturn void kernel_main(uint32_t magic, uint32_t info_address);

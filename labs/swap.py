@@ -49,10 +49,10 @@ LAB = Lab(
               "demand.clock."),
         Piece("mm/evict.c", "evict_prepare",
               "Unmap the page, tell its policy, and write it out if it is dirty. evict.h has the "
-              "contract, and the handout the order.", after="debug_note_eviction(page);"),
+              "contract, and the handout the order."),
         Piece(BACKING, "backing_reserve",
               "Give the page a slot, unless it has one or its file is its backing store. With no "
-              "slot free, try take_spare_slot."),
+              "slot free, try full_swap_take_slot."),
         Piece(BACKING, "backing_write",
               "Write the frame to the page's slot, or to its file. If that succeeds the page is "
               "clean; count it with COUNT(writebacks, owner, kind)."),
@@ -87,5 +87,5 @@ LAB = Lab(
         "slots leaked": "A page that has a slot must not be given another.",
         "endless loop": "A fault on a page in transit sleeps until pool.changed is woken.",
     },
-    given=["take_spare_slot", "write_to_file"],
+    given=["write_to_file"],
 )

@@ -35,3 +35,6 @@
 #define INLINE_CALLEES
 #endif
 #define OUT_OF_LINE __attribute__((noinline))
+
+/* The condition, with a hint to the compiler. */
+#define RARELY(condition) __builtin_expect(!!(condition), 0)

@@ -45,7 +45,8 @@ static inline void list_remove(struct list *node)
 
 static inline void list_move_to_end(struct list *list, struct list *node)
 {
-    list_remove(node);
+    node->prev->next = node->next;
+    node->next->prev = node->prev;
     list_append(list, node);
 }
 

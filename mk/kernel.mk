@@ -15,9 +15,8 @@ KERNEL_LDFLAGS := -m elf_i386 -T linker.ld -z max-page-size=4096 -z noexecstack
 # A fault passes through dozens of small functions in these files. GCC optimises them as one
 # object, so that writing them small costs nothing (see INLINE_CALLEES in lib/base.h).
 LTO ?= $(if $(LLVM),0,1)
-FAULT_PATH := $(patsubst %,build/release/%.o,kernel/user_trap lib/bitmap $(addprefix mm/, \
-	backing evict fault frame hold instance page pagetable pool region swap heap/kmalloc heap/phys \
-	store/disk progress/instruction progress/trap_flag observe/trace observe/track))
+FAULT_PATH := $(patsubst %.c,build/release/%.o,kernel/user_trap.c lib/bitmap.c $(wildcard mm/*.c) \
+	mm/heap/kmalloc.c mm/heap/phys.c mm/store/disk.c mm/progress/contention.c)
 
 kernel_objects = $(patsubst %,build/$1/%.o,$(basename $(KERNEL_SOURCES)))
 KERNEL_OBJECTS_debug := $(call kernel_objects,debug)

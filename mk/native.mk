@@ -1,6 +1,6 @@
 # The policies on the host: the native engine, and the tables that the pagelab command reads.
 
-NATIVE_CORE := $(POLICY_SOURCES) mm/instance.c mm/observe/steps.c tools/native_replay.c \
+NATIVE_CORE := $(POLICY_SOURCES) mm/instance.c mm/setup/catalog.c mm/observe/steps.c tools/native_replay.c \
 	lib/format.c lib/json.c lib/settings.c
 
 all: build/host/native build/describe.json
@@ -17,5 +17,5 @@ build/describe.json: build/host/describe
 	$(Q)$< > $@
 
 build/test/test_policy_cases build/test/test_policy_storm: mm/policy \
-	$(patsubst %.c,build/host/asan/%.o,$(POLICY_SOURCES) mm/instance.c)
+	$(patsubst %.c,build/host/asan/%.o,$(POLICY_SOURCES) mm/instance.c mm/setup/catalog.c)
 test-build: build/host/native-asan

@@ -2,17 +2,10 @@
 
 #include "lib/page_ops.h"
 #include "mm/hold.h"
-#include "mm/observe/audit.h"
-#include "mm/observe/debug.h"
-#include "mm/observe/trace.h"
-#include "mm/observe/track.h"
+#include "mm/moment.h"
 #include "mm/pagetable.h"
 #include "mm/pool.h"
 #include "mm/progress/oom.h"
-#include "mm/remedy/daemon.h"
-#include "mm/remedy/pff.h"
-#include "mm/remedy/prepage.h"
-#include "mm/special/lock.h"
 
 /*
  * Text uses the file's own pages, which is how processes come to share it. A private mapping does
@@ -66,40 +59,34 @@ static bool still_mapped(const struct fault *fault)
     return page_behind(*fault->pte) == fault->page;
 }
 
-/* Counts the fault and gets a frame for `page`. Locked memory is outside the pool and its counts.
- */
+/* Counts the fault, and gets a frame for `page`. May sleep. */
 static struct frame *get_frame(struct fault *fault, struct page *page, enum page_source source)
 {
-    if (fault->region->locked)
-        return frame_alloc_locked();
-    trace_count_fault(fault, page, source);
-    if (settings.allocation == ALLOCATION_PFF)
-        pff_note_fault(fault->space);
-    debug_note_fault(fault);
+    stats_count_fault(fault, page, source);
+    ANNOUNCE(fault_counted, fault);
     return frame_get(fault->space, page, &fault->eviction);
 }
 
+/* fault->page now has its frame and its bytes. */
 static void hand_to_policy(struct fault *fault)
 {
     fault->loaded = fault->page->loaded_before = true;
-    if (frame_is_locked(fault->page->frame))
-        return;
     pool_charge(fault->page, fault->space->policy);
     hold_page(fault->space, fault->page, true);
-    trace_report_fault(fault);
+    stats_count_load(fault);
+    ANNOUNCE(page_loaded, fault);
 }
 
 static bool fill_frame(struct fault *fault)
 {
     struct page *page = fault->page;
+    bool filled;
 
     /* Reading from swap may sleep. A second fault on the page meanwhile will wait for this one. */
     page->in_transit = true;
-    bool filled = settings.prepage && page->slot != NO_SLOT
-                      ? prepage_read_with_neighbours(fault)
-                      : backing_read(page, fault->region, fault->address);
-    page->in_transit = false;
-    thread_wake_all(&pool.changed);
+    if (!OFFER(page_read, fault, &filled))
+        filled = backing_read(page, fault->region, fault->address);
+    page->in_transit = false; /* charging the page, or giving up its frame, will wake that one */
     return filled;
 }
 
@@ -124,29 +111,15 @@ static enum fault_result load_page(struct fault *fault)
     return still_mapped(fault) ? FAULT_DONE : FAULT_RETRY;
 }
 
-/* The page is in memory already: shared, watched, prepaged, write-protected or on standby. */
+/* The page has a frame already: another process brought it in, or it is only write-protected. */
 static enum fault_result use_resident_page(struct fault *fault)
 {
-    struct page *page = fault->page;
-
-    if (page->in_transit || (page->writing && fault->region->locked)) {
+    if (fault->page->in_transit) {
         thread_sleep(&pool.changed);
         return FAULT_RETRY;
     }
-    if (frame_on_standby(page->frame)) {
-        daemon_reclaim(page, fault->space);
-        fault->loaded = true;
-    }
-    if (page->prepaged)
-        prepage_note_use(page);
-    if (fault->region->locked)
-        return lock_page(page) ? FAULT_DONE : FAULT_NO_MEMORY;
-    if (page_in_pool(page)) {
-        if (pool.local && page->policy.policy == pool.policy)
-            pool_charge(page, fault->space->policy); /* somebody maps it again */
-        hold_page(fault->space, page, false);
-        stats.soft_faults += !pool.tracking;
-    }
+    hold_page(fault->space, fault->page, false);
+    stats.soft_faults++;
     return FAULT_DONE;
 }
 
@@ -195,17 +168,13 @@ static enum fault_result copy_on_write(struct fault *fault)
 
 static void map_page(struct fault *fault)
 {
-    struct mapping *mapping = mapping_behind(fault->pte);
-    struct region *region = fault->region;
+    const struct region *region = fault->region;
 
     /* A page that needs copying is mapped read-only, so that the first write comes back here. */
     bool writable =
         fault->write || (region_allows(region, true) && !needs_copy(region, fault->page));
 
-    mapping->locked = region->locked;
-    mapping_show(mapping, writable);
-    if (pool.tracking && page_in_pool(fault->page))
-        track_reference(fault);
+    mapping_show(mapping_behind(fault->pte), writable);
 }
 
 static enum fault_result resolve_fault(struct fault *fault)
@@ -227,7 +196,8 @@ static enum fault_result resolve_fault(struct fault *fault)
     pool_pin(page);
 
     /* 3. Get a frame, evicting if none is free, and fill it. */
-    result = page->frame ? use_resident_page(fault) : load_page(fault);
+    if (!OFFER(page_found, fault, &result))
+        result = page->frame ? use_resident_page(fault) : load_page(fault);
     if (result == FAULT_DONE && fault->write && needs_copy(fault->region, page))
         result = copy_on_write(fault);
 
@@ -253,7 +223,6 @@ enum fault_result fault_handle(struct fault *fault, struct space *space, vaddr_t
             oom_make_room(space, "the kernel is out of memory");
         result = FAULT_RETRY;
     }
-    if (settings.check && (fault->loaded || !pool.tracking)) /* not for a mere tracking trap */
-        audit_everything();
+    ANNOUNCE(fault_ends, fault, result);
     return result;
 }

@@ -1,7 +1,27 @@
 /* The page-fault handler. docs/page-fault.md follows one fault through it. */
 #pragma once
 
-#include "mm/fault_info.h"
+#include "mm/backing.h"
+#include "mm/evict.h"
+
+/* One page fault, as the handler's steps fill it in. */
+struct fault {
+    struct space *space;
+    vaddr_t address;
+    bool write;
+    bool loaded; /* the page was not resident, and has been given a frame */
+
+    struct region *region;
+    pte_t *pte;
+    struct page *page;
+
+    /* For a fault that counts: a page of the pool was needed and was not resident. */
+    uint32_t number; /* from 1; 0 for any other trap */
+    bool cold;       /* the page has never been loaded */
+    enum page_source source;
+
+    struct eviction eviction; /* for whoever is watching: mm/observe/trace.h */
+};
 
 /*
  * Makes an access to `address` by the current process possible, and describes what that took in

@@ -1,32 +1,13 @@
 #include "mm/page.h"
 
-#include "kernel/cpu/panic.h"
-#include "mm/heap/kmalloc.h"
-#include "mm/heap/phys.h"
+#include "kernel/cpu/x86.h"
 #include "mm/instance.h"
 
 struct list all_pages = LIST_INIT(all_pages);
 
-static struct cache page_cache = {.size = sizeof(struct page)};
-static struct cache mapping_cache = {.size = sizeof(struct mapping)};
-
-/* Leads from a present PTE to its page. An entry means something only while the page is there. */
-static struct page **page_by_physical_frame;
-
-void page_init(void)
-{
-    uint32_t size = phys_frames_total() * sizeof(struct page *);
-
-    page_by_physical_frame = phys_alloc_run(size / PAGE_SIZE + 1, 1);
-    if (!page_by_physical_frame)
-        refuse("the machine has too little memory for the table of frames");
-}
-
-void page_trim_caches(void)
-{
-    cache_trim(&page_cache);
-    cache_trim(&mapping_cache);
-}
+struct cache page_cache = {.size = sizeof(struct page)};
+struct cache mapping_cache = {.size = sizeof(struct mapping)};
+struct page **page_by_physical_frame;
 
 struct page *page_create(enum region_kind kind)
 {

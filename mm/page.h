@@ -11,6 +11,7 @@
 #pragma once
 
 #include "mm/frame.h"
+#include "mm/heap/kmalloc.h"
 #include "mm/space.h"
 #include "mm/swap.h"
 
@@ -24,6 +25,8 @@ struct mapping {
     struct list link; /* in space->mappings */
     vaddr_t address;
     pte_t *pte;
+
+    /* Optional features, one member each. */
     uint32_t last_use; /* space->demand.clock when its A bit was last found set; 0 for never */
     bool locked;
 };
@@ -47,10 +50,15 @@ struct page {
     bool in_transit; /* being read into its frame, or written out of it: faults must wait */
     bool writing;    /* being cleaned, while it stays in use */
     bool loaded_before;
-    bool prepaged; /* and not touched since */
+
+    bool prepaged; /* mm/remedy/prepage.h */
 };
 
 extern struct list all_pages;
+extern struct cache page_cache, mapping_cache;
+
+/* Leads from a present PTE to its page. An entry means something only while the page is there. */
+extern struct page **page_by_physical_frame;
 
 #define for_each_mapping(item, page)                                                               \
     for (struct mapping *item = (page)->mappings; item; item = item->next)
@@ -60,7 +68,7 @@ static inline struct page *page_from_policy(struct policy_page *page)
     return CONTAINER_OF(page, struct page, policy);
 }
 
-/* Whether a policy has charge of it: it is resident, and not locked, in transit or on standby. */
+/* Whether a policy has charge of it: it is in a frame of the pool, and not in transit. */
 static inline bool page_in_pool(const struct page *page)
 {
     return page->policy.frame != NO_FRAME;
@@ -71,9 +79,6 @@ static inline struct space *page_owner(const struct page *page)
 {
     return page->mappings ? page->mappings->space : NULL;
 }
-
-void page_init(void);
-void page_trim_caches(void);
 
 struct page *page_create(enum region_kind kind); /* NULL when memory is gone */
 void page_destroy(struct page *page);

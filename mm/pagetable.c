@@ -1,23 +1,16 @@
 #include "mm/pagetable.h"
 
-#include "kernel/cpu/panic.h"
-#include "kernel/cpu/x86.h"
 #include "lib/page_ops.h"
 #include "mm/heap/phys.h"
 
 /* A PDE allows everything, so that each PTE alone decides. */
 #define PDE_ALLOW_ALL (PTE_PRESENT | PTE_WRITABLE | PTE_USER)
 
-static bool leads_to_table(pde_t pde)
-{
-    return (pde & (PTE_PRESENT | PDE_HUGE)) == PTE_PRESENT;
-}
-
 pte_t *pagetable_find(const pde_t *directory, vaddr_t address)
 {
     pde_t pde = directory[directory_index(address)];
 
-    if (!leads_to_table(pde))
+    if (!pde_leads_to_table(pde))
         return NULL;
 
     pte_t *table = phys_to_kernel(pte_address(pde));
@@ -38,17 +31,6 @@ pte_t *pagetable_find_or_create(pde_t *directory, vaddr_t address)
     return pagetable_find(directory, address);
 }
 
-pte_t *pagetable_next(const pde_t *directory, vaddr_t *address, vaddr_t end)
-{
-    while (*address < end) {
-        pte_t *pte = pagetable_find(directory, *address);
-        if (pte && *pte)
-            return pte;
-        *address = pte ? *address + PAGE_SIZE : ROUND_UP(*address + 1, TABLE_SPAN);
-    }
-    return NULL;
-}
-
 void *pagetable_access(pde_t *directory, vaddr_t address, bool write)
 {
     pde_t *pde = &directory[directory_index(address)];
@@ -60,79 +42,4 @@ void *pagetable_access(pde_t *directory, vaddr_t address, bool write)
         return NULL;
     *entry |= PTE_ACCESSED | (write ? PTE_DIRTY : 0);
     return (char *)phys_to_kernel(pte_address(*entry)) + address % (huge ? TABLE_SPAN : PAGE_SIZE);
-}
-
-pde_t *pagetable_create_directory(void)
-{
-    pde_t *directory = phys_alloc();
-
-    if (directory)
-        page_copy(directory, kernel_directory);
-    return directory;
-}
-
-void pagetable_free_table(pde_t *directory, vaddr_t address)
-{
-    pde_t *pde = &directory[directory_index(address)];
-
-    if (!leads_to_table(*pde))
-        return;
-    phys_free(phys_to_kernel(pte_address(*pde)));
-    *pde = 0;
-    tlb_flush_page(address); /* a CPU may have cached the PDE too (SDM 4.10.3) */
-}
-
-uint32_t pagetable_count_tables(const pde_t *directory)
-{
-    uint32_t count = 0;
-
-    for (unsigned i = 0; i < directory_index(USER_TOP); i++)
-        count += leads_to_table(directory[i]);
-    return count;
-}
-
-static void *boot_alloc(void)
-{
-    void *frame = phys_alloc();
-
-    if (!frame)
-        refuse("the machine has too little memory for the kernel's stacks");
-    return frame;
-}
-
-static pte_t kernel_entry(const void *memory, bool writable)
-{
-    return kernel_to_phys(memory).value | PTE_PRESENT | (writable ? PTE_WRITABLE : 0);
-}
-
-/* The first 4 MiB hold the kernel. With 4 KiB pages there, its code can be read-only. */
-static void protect_kernel_text(void)
-{
-    pte_t *table = boot_alloc();
-
-    for (unsigned i = 0; i < TABLE_ENTRIES; i++) {
-        const char *page = phys_to_kernel((paddr_t){i * PAGE_SIZE});
-        table[i] = kernel_entry(page, page < kernel_text_start || page >= kernel_data_start);
-    }
-    kernel_directory[directory_index(KERNEL_BASE)] = kernel_entry(table, true);
-}
-
-static void map_kernel_stacks(void)
-{
-    pte_t *table = boot_alloc();
-
-    _Static_assert(KERNEL_STACK_COUNT * KERNEL_STACK_STEP <= TABLE_SPAN, "stacks fit one table");
-    page_clear(table);
-    for (unsigned i = 0; i < KERNEL_STACK_COUNT; i++)
-        for (uint32_t depth = PAGE_SIZE; depth <= KERNEL_STACK_SIZE; depth += PAGE_SIZE)
-            table[table_index(kernel_stack_top(i) - depth)] = kernel_entry(boot_alloc(), true);
-    kernel_directory[directory_index(KERNEL_STACKS)] = kernel_entry(table, true);
-}
-
-void pagetable_init(void)
-{
-    protect_kernel_text();
-    map_kernel_stacks();
-    kernel_directory[0] = 0;
-    tlb_flush_all(); /* the boot mapping at 0, and the 4 MiB page over the kernel */
 }

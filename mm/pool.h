@@ -1,4 +1,4 @@
-/* How pages come into a policy's charge, pass between policies, and end. */
+/* How pages come into the policy's charge, and how they end. */
 #pragma once
 
 #include "mm/page.h"
@@ -24,7 +24,5 @@ static inline void pool_unpin(struct page *page)
 /* Ends a mapping, and the page too if that was its last. */
 void pool_unmap(struct mapping *mapping);
 
-/* Tidies up after `space` has stopped mapping the page, or stopped locking it. */
+/* Tidies up after `space` has stopped mapping the page. */
 void pool_note_departure(struct page *page, struct space *space);
-
-bool page_has_locked_mapping(const struct page *page);

@@ -55,3 +55,8 @@ static inline paddr_t pte_address(pte_t entry)
 {
     return (paddr_t){entry & PTE_ADDRESS};
 }
+
+static inline bool pde_leads_to_table(pde_t pde)
+{
+    return (pde & (PTE_PRESENT | PDE_HUGE)) == PTE_PRESENT;
+}

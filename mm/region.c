@@ -1,13 +1,6 @@
 #include "mm/region.h"
 
-#include "mm/heap/kmalloc.h"
-
-static struct cache region_cache = {.size = sizeof(struct region)};
-
-void region_trim_cache(void)
-{
-    cache_trim(&region_cache);
-}
+#include "mm/progress/limits.h"
 
 uint32_t region_file_bytes(const struct region *region, vaddr_t address)
 {
@@ -50,7 +43,7 @@ OUT_OF_LINE static bool stack_may_reach(struct space *space, const struct region
 
     if (below && below->kind != REGION_STACK && start - below->end < STACK_GUARD)
         return false;
-    return !stack->locked || region_may_lock(space, stack->start - start);
+    return limits_allow_growth(space, stack, stack->start - start);
 }
 
 struct region *region_find_or_grow(struct space *space, vaddr_t address)
@@ -66,90 +59,4 @@ struct region *region_find_or_grow(struct space *space, vaddr_t address)
         return NULL;
     region->start = start;
     return region;
-}
-
-bool region_range_is_free(struct space *space, vaddr_t start, vaddr_t end)
-{
-    struct region *region = region_at_or_after(space, start);
-
-    return !region || region->start >= end;
-}
-
-bool region_range_is_mapped(struct space *space, vaddr_t start, vaddr_t end)
-{
-    for_each_region_in(region, space, start, end) {
-        if (region->start > start)
-            return false;
-        start = region->end;
-    }
-    return start >= end;
-}
-
-uint32_t region_locked_bytes(struct space *space, vaddr_t start, vaddr_t end)
-{
-    uint32_t bytes = 0;
-
-    for_each_region_in(region, space, start, end)
-        if (region->locked)
-            bytes += MIN(region->end, end) - MAX(region->start, start);
-    return bytes;
-}
-
-bool region_may_lock(struct space *space, uint32_t bytes)
-{
-    uint64_t total = (uint64_t)region_locked_bytes(space, 0, USER_TOP) + bytes;
-
-    return space->thread->system || total <= (uint64_t)settings.lock_limit * KIB;
-}
-
-struct region *region_add(struct space *space, const struct region *model, struct region *next)
-{
-    struct region *region = space->region_count < REGIONS_MAX ? cache_alloc(&region_cache) : NULL;
-
-    if (!region)
-        return NULL;
-    *region = *model;
-    file_share(region->file);
-    list_insert_before(next ? &next->link : &space->regions, &region->link);
-    space->region_count++;
-    return region;
-}
-
-void region_remove(struct space *space, struct region *region)
-{
-    if (region->ops)
-        region->ops->remove(space, region);
-    list_remove(&region->link);
-    space->region_count--;
-    space->recent_region = NULL;
-    file_release(region->file);
-    cache_free(&region_cache, region);
-}
-
-static bool split_at(struct space *space, vaddr_t address)
-{
-    struct region *upper = region_find(space, address);
-
-    if (!upper || upper->start == address)
-        return true;
-
-    struct region *lower = region_add(space, upper, upper);
-    if (!lower)
-        return false;
-    lower->end = upper->start = address;
-    return true;
-}
-
-bool region_may_split_at(struct space *space, vaddr_t address)
-{
-    const struct region *region = region_find(space, address);
-
-    return !region || !region->ops || address % region->ops->page_size == 0;
-}
-
-int region_isolate(struct space *space, vaddr_t start, vaddr_t end)
-{
-    if (!region_may_split_at(space, start) || !region_may_split_at(space, end))
-        return -EINVAL;
-    return split_at(space, start) && split_at(space, end) ? 0 : -ENOMEM;
 }

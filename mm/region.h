@@ -5,7 +5,6 @@
 #include "lib/linux.h"
 #include "mm/store/file.h"
 
-#define REGIONS_MAX 8192       /* for each process */
 #define STACK_GUARD (64 * KIB) /* the stack keeps this far from the region below it */
 #define WHOLE_FILE  UINT32_MAX
 
@@ -27,7 +26,7 @@ enum fault_result {
 };
 
 /*
- * For a region that is not paged in the ordinary way (huge.h, pager.h). Its entries in the page
+ * For a region that is not paged in the ordinary way (mm/special/). Its entries in the page
  * tables are its own affair: no struct page or struct mapping lies behind them.
  */
 struct region_ops {
@@ -104,26 +103,3 @@ struct region *region_at_or_after(struct space *space, vaddr_t address);
 /* The region that holds `address`, or NULL. The second grows the stack to reach it, if it may. */
 struct region *region_find(struct space *space, vaddr_t address);
 struct region *region_find_or_grow(struct space *space, vaddr_t address);
-
-bool region_range_is_free(struct space *space, vaddr_t start, vaddr_t end);
-bool region_range_is_mapped(struct space *space, vaddr_t start, vaddr_t end);
-
-/* The bytes of [start, end) that lie in locked regions. */
-uint32_t region_locked_bytes(struct space *space, vaddr_t start, vaddr_t end);
-
-/* Whether lock_limit lets the process lock so many bytes more. */
-bool region_may_lock(struct space *space, uint32_t bytes);
-
-/* Adds a copy of `model`, whose range must be free, before `next` (NULL: last). NULL: no memory. */
-struct region *region_add(struct space *space, const struct region *model, struct region *next);
-
-/* Its pages must be unmapped first. */
-void region_remove(struct space *space, struct region *region);
-
-/* False if `address` lies inside a huge page. */
-bool region_may_split_at(struct space *space, vaddr_t address);
-
-/* Splits regions so that none crosses `start` or `end`. Returns 0 or -errno. */
-int region_isolate(struct space *space, vaddr_t start, vaddr_t end);
-
-void region_trim_cache(void);

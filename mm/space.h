@@ -2,7 +2,9 @@
 #pragma once
 
 #include "kernel/sched/thread.h"
+#include "mm/observe/state.h"
 #include "mm/pte.h"
+#include "mm/remedy/state.h"
 #include "mm/stats.h"
 
 #define SPACE_NAME_MAX 32
@@ -29,29 +31,6 @@ struct instruction {
         struct page *page;
         bool loaded;
     } holds[INSTRUCTION_MAX_PAGES];
-
-    unsigned exposed_count; /* pages that exact tracking has let it see */
-    vaddr_t exposed[INSTRUCTION_MAX_PAGES];
-};
-
-/* What the remedies for thrashing (mm/remedy/) keep about a process. */
-struct demand {
-    int nice;
-    uint32_t share; /* of the frames, with local replacement */
-
-    uint32_t clock;           /* its virtual time in ms, plus 1, at the last sample */
-    cycles_t sampled_at;      /* the same, exactly */
-    uint32_t working_set;     /* in pages, at the last sample */
-    uint64_t working_set_sum; /* over the ms of `clock`, for the mean */
-
-    uint32_t pff_frames;
-    cycles_t last_fault; /* in virtual time */
-
-    bool suspended, swapped_out; /* by load control, which first decides and then acts */
-    cycles_t since;              /* when it was last suspended or let in */
-    cycles_t suspended_time;
-    cycles_t user_time_at_entry; /* when it was last let in */
-    uint32_t faults_at_entry;
 };
 
 struct space {
@@ -65,25 +44,25 @@ struct space {
     struct region *recent_region;
     unsigned region_count;
     vaddr_t heap_start, heap_end;
-    bool lock_future; /* new regions are locked */
 
     struct list mappings;                     /* one for each PTE in use */
     uint32_t mapped, resident, peak_resident; /* in pages */
-    uint32_t outside_pool;                    /* frames of its huge pages and of its pager */
-    struct pager *pager;                      /* if it serves others' faults (pager.h) */
 
     struct policy *policy; /* takes charge of the pages that it faults in */
     struct instruction instruction;
-    struct demand demand;
 
     uint32_t traps;
     struct paging_counts counts, region_counts[REGION_KINDS];
+
+    /* Optional features, one member each. */
+    struct demand demand;     /* mm/remedy/ */
+    struct tracking tracking; /* mm/observe/track.h */
+    bool lock_future;         /* mm/special/lock.h: new regions are locked */
+    struct pager *pager;      /* mm/special/pager.h: if it serves others' faults */
+    uint32_t outside_pool;    /* mm/special/: frames of its huge pages and of its pager */
 };
 
 extern struct list spaces;
-
-/* Set when something changes on which the sharing-out of frames depends. */
-extern bool shares_stale;
 
 extern const char *const region_kind_names[REGION_KINDS];
 
@@ -99,6 +78,3 @@ extern const char *const region_kind_names[REGION_KINDS];
             counted->region_counts[kind].field++;                                                  \
         }                                                                                          \
     } while (0)
-
-/* Says "NAME (pid N) killed: WHY". The process dies before it next runs in ring 3. */
-void space_kill(struct space *space, int signal, const char *why, ...) PRINTF_LIKE(3, 4);

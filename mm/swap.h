@@ -11,9 +11,6 @@ typedef uint32_t slot_t;
 extern struct block_device *const swap_device;
 extern struct bitmap swap_slots;
 
-bool swap_create(uint32_t slot_count); /* false when memory is short */
-void swap_destroy(void);
-
 slot_t swap_alloc(void); /* NO_SLOT when swap is full */
 void swap_free(slot_t slot);
 

@@ -8,6 +8,7 @@
 
 #include "lib/json.h"
 #include "mm/instance.h"
+#include "mm/setup/catalog.h"
 
 static const struct {
     unsigned flag;

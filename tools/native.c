@@ -14,6 +14,7 @@
 
 #include "lib/abi.h"
 #include "lib/json.h"
+#include "mm/setup/catalog.h"
 #include "tools/native_replay.h"
 
 #define refuse(...) native_stop(NATIVE_EXIT_ERROR, __VA_ARGS__)

@@ -5,6 +5,7 @@
 #include "lib/abi.h"
 #include "lib/json.h"
 #include "mm/observe/steps.h"
+#include "mm/setup/catalog.h"
 
 #define REPLAY_PID 2 /* in the kernel, that of an experiment's first process */
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "mm/instance.h"
+#include "mm/setup/catalog.h"
 
 struct trace {
     uint32_t *references; /* as in lib/abi.h */

@@ -18,7 +18,6 @@ struct gate {
 
 extern const uint32_t trap_stubs[IRQ_FIRST_VECTOR + IRQ_COUNT], syscall_stub;
 
-uint64_t trap_page_faults;
 static struct gate idt[256];
 static void (*handle_user_trap)(struct trap_frame *frame);
 
@@ -130,8 +129,6 @@ OUT_OF_LINE static void forbid_virtual_8086(struct trap_frame *frame)
 
 void trap_dispatch(struct trap_frame *frame)
 {
-    if (frame->vector == VECTOR_PAGE_FAULT)
-        trap_page_faults++;
     if (frame->eflags & EFLAGS_VIRTUAL_8086)
         forbid_virtual_8086(frame);
     if (trap_from_user(frame))

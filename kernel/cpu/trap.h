@@ -3,9 +3,6 @@
 
 #include "kernel/cpu/trap_frame.h"
 
-/* Every page fault that the CPU has raised since boot. */
-extern uint64_t trap_page_faults;
-
 /* Loads the GDT and the IDT. Traps from ring 3 will go to `user_handler`. */
 void trap_init(void (*user_handler)(struct trap_frame *frame));
 

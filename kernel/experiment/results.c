@@ -1,6 +1,6 @@
 #include "kernel/experiment/results.h"
 
-#include "kernel/cpu/trap.h"
+#include "kernel/user_trap.h"
 #include "lib/format.h"
 #include "lib/json.h"
 #include "lib/string.h"
@@ -57,14 +57,14 @@ static int failed_pid;
 
 static struct times times_now(void)
 {
-    return (struct times){clock_now(), total_user_time, total_idle_time};
+    return (struct times){clock_now(), total_user_time(), total_idle_time};
 }
 
 void results_begin(void)
 {
     stats = (struct stats){0};
     exits = 0;
-    results = (struct results){.start = times_now(), .traps_before = trap_page_faults};
+    results = (struct results){.start = times_now(), .traps_before = page_fault_traps};
     results.end = results.start;
     trace_epoch = results.start.now;
 }
@@ -199,8 +199,8 @@ void results_write_event(void)
     settings_write_json(&settings);
     for (const struct total *total = totals; total < totals + COUNT_OF(totals); total++)
         json_number(total->key, *total->value);
-    json_number("traps", trap_page_faults);
-    json_number("own_traps", trap_page_faults - results.traps_before);
+    json_number("traps", page_fault_traps);
+    json_number("own_traps", page_fault_traps - results.traps_before);
     write_times();
     if (future_state == FUTURE_NONE)
         json_null("future");

@@ -10,6 +10,8 @@
 #include "mm/map/map.h"
 #include "mm/map/user.h"
 #include "mm/observe/future.h"
+#include "mm/progress/kill.h"
+#include "mm/store/pageout.h"
 
 #define ARGUMENTS_MAX (128 * KIB)
 

@@ -3,6 +3,7 @@
 #include "kernel/cpu/trap.h"
 #include "kernel/process/process.h"
 #include "lib/elf.h"
+#include "mm/progress/kill.h"
 
 #define TEXT_MAX 200
 

@@ -1,7 +1,7 @@
 /* Kills the current process for what it did, with a message that tells its author why. */
 #pragma once
 
-#include "mm/fault_info.h"
+#include "mm/fault.h"
 
 void explain_bad_access(const struct fault *fault, enum fault_result result,
                         const struct trap_frame *frame);

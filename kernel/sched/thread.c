@@ -17,8 +17,9 @@ static struct thread boot_thread = {.state = THREAD_RUNNING, .system = true};
 
 struct thread *current_thread = &boot_thread;
 bool thread_should_yield;
-cycles_t total_user_time, total_idle_time;
+cycles_t total_idle_time;
 
+static cycles_t others_user_time; /* of every thread there has been but the current one */
 static struct list ready = LIST_INIT(ready);
 static bool stack_in_use[KERNEL_STACK_COUNT];
 
@@ -47,6 +48,11 @@ void thread_create(struct thread *thread, void (*entry)(void), paddr_t directory
 void thread_destroy(struct thread *thread)
 {
     stack_in_use[thread->stack] = false;
+}
+
+cycles_t total_user_time(void)
+{
+    return others_user_time + current_thread->user_time;
 }
 
 static void idle(void)
@@ -80,6 +86,7 @@ static void schedule(void)
     fpu_restore(&next->fpu);
     main_task.esp0 = kernel_stack_top(next->stack);
     write_cr3(next->directory.value); /* flushes the TLB, which was the previous thread's */
+    others_user_time += previous->user_time - next->user_time;
     current_thread = next;
     context_switch(&previous->esp, next->esp);
 }

@@ -34,7 +34,7 @@ struct wait_queue {
 
 extern struct thread *current_thread;
 extern bool thread_should_yield; /* acted on before the return to ring 3 */
-extern cycles_t total_user_time, total_idle_time;
+extern cycles_t total_idle_time;
 
 /* Gives a zeroed `thread` a stack, on which `entry` will run once woken. */
 void thread_create(struct thread *thread, void (*entry)(void), paddr_t directory);
@@ -47,6 +47,19 @@ static inline struct trap_frame *thread_user_frame(const struct thread *thread)
 {
     return (struct trap_frame *)kernel_stack_top(thread->stack) - 1;
 }
+
+/* Time in ring 3 adds up as the clock on coming in, less the clock on going out. */
+static inline void thread_enter_kernel(struct thread *thread)
+{
+    thread->user_time += read_time_stamp();
+}
+
+static inline void thread_leave_kernel(struct thread *thread)
+{
+    thread->user_time -= read_time_stamp();
+}
+
+cycles_t total_user_time(void);
 
 _Noreturn void thread_exit(void);
 void thread_yield(void);

@@ -7,10 +7,14 @@
 #include "lib/inspect.h"
 #include "lib/string.h"
 #include "mm/instance.h"
+#include "mm/map/ranges.h"
 #include "mm/map/user.h"
 #include "mm/pagetable.h"
 #include "mm/region.h"
+#include "mm/remedy/standby.h"
 #include "mm/remedy/working_set.h"
+#include "mm/setup/catalog.h"
+#include "mm/special/lock.h"
 #include "mm/store/disk.h"
 
 #define ELF_MAGIC "\177ELF"
@@ -40,7 +44,7 @@ static bool inspect_system(struct system_info *info)
     info->local = pool.local;
     info->hand = pool.local ? NO_FRAME : hand_of(pool.policy);
     info->now_us = clock_to_us(clock_now() - results.start.now);
-    info->user_us = clock_to_us(total_user_time - results.start.user);
+    info->user_us = clock_to_us(total_user_time() - results.start.user);
     info->idle_us = clock_to_us(total_idle_time - results.start.idle);
     if (pool.type->describe && !pool.local)
         pool.type->describe(pool.policy, info->policy_state, sizeof info->policy_state);

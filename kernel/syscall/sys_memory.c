@@ -6,7 +6,9 @@
 #include "mm/map/map.h"
 #include "mm/map/user.h"
 #include "mm/pagetable.h"
+#include "mm/progress/limits.h"
 #include "mm/special/huge.h"
+#include "mm/store/pageout.h"
 
 #define PROT_ALL (PROT_READ | PROT_WRITE | PROT_EXEC)
 

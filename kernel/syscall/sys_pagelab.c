@@ -5,12 +5,15 @@
 #include "kernel/tick.h"
 #include "lib/json.h"
 #include "lib/string.h"
+#include "mm/heap/tables.h"
 #include "mm/instance.h"
 #include "mm/map/map.h"
 #include "mm/map/user.h"
 #include "mm/observe/replay.h"
 #include "mm/observe/trace.h"
 #include "mm/pagetable.h"
+#include "mm/remedy/standby.h"
+#include "mm/setup/catalog.h"
 #include "mm/setup/configure.h"
 
 #define SET_TEXT_MAX 1024
@@ -30,8 +33,8 @@ int sys_stats(vaddr_t answer_address)
         .resident = space->resident,
         .page_tables = pagetable_count_tables(space->directory),
         .now_us = clock_to_us(now),
-        .user_us = clock_to_us(total_user_time),
-        .kernel_us = clock_to_us(now - total_user_time - total_idle_time),
+        .user_us = clock_to_us(total_user_time()),
+        .kernel_us = clock_to_us(now - total_user_time() - total_idle_time),
         .idle_us = clock_to_us(total_idle_time),
     };
 

@@ -1,14 +1,17 @@
 #include "mm/map/lifecycle.h"
 
 #include "mm/heap/phys.h"
+#include "mm/heap/tables.h"
+#include "mm/instruction.h"
 #include "mm/map/map.h"
 #include "mm/observe/replay.h"
 #include "mm/pagetable.h"
-#include "mm/progress/instruction.h"
 #include "mm/remedy/allocation.h"
 #include "mm/remedy/reserve.h"
 #include "mm/special/lock.h"
 #include "mm/special/pager.h"
+
+struct list spaces = LIST_INIT(spaces);
 
 bool space_create(struct space *space, struct thread *thread)
 {

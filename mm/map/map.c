@@ -1,7 +1,10 @@
 #include "mm/map/map.h"
 
+#include "mm/heap/tables.h"
+#include "mm/moment.h"
 #include "mm/pagetable.h"
 #include "mm/pool.h"
+#include "mm/progress/limits.h"
 #include "mm/remedy/reserve.h"
 
 /* Visits the PTEs in use in [from, to). */
@@ -93,6 +96,7 @@ int map_add(struct space *space, const struct region *model)
     struct region added = *model;
 
     added.locked |= space->lock_future;
+    listening |= added.locked;
     added.was_writable = region_allows(&added, true);
     if (added.locked && !region_may_lock(space, region_size(&added)))
         return -EAGAIN;
@@ -156,6 +160,7 @@ int map_set_locked(struct space *space, vaddr_t start, vaddr_t end, bool locked)
         return error;
     for_each_region_in(region, space, start, end) {
         region->locked = locked;
+        listening |= locked;
         if (locked || region->ops)
             continue;
         for_each_pte(pte, space, region->start, region->end) {

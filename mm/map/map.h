@@ -1,7 +1,7 @@
 /* Changing what an address space maps. Ranges are page-aligned and lie in user space. */
 #pragma once
 
-#include "mm/region.h"
+#include "mm/map/ranges.h"
 
 /* The highest free range of `size` bytes below the stack's reach, or 0. */
 vaddr_t map_find_gap(struct space *space, uint32_t size);

@@ -2,8 +2,9 @@
 
 #include "lib/string.h"
 #include "mm/fault.h"
+#include "mm/instruction.h"
 #include "mm/pagetable.h"
-#include "mm/progress/instruction.h"
+#include "mm/progress/kill.h"
 
 static bool fault_in(struct space *space, vaddr_t address, bool write)
 {

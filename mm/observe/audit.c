@@ -2,9 +2,12 @@
 
 #include "kernel/cpu/panic.h"
 #include "lib/string.h"
-#include "mm/instance.h"
+#include "mm/map/ranges.h"
 #include "mm/pagetable.h"
 #include "mm/region.h"
+#include "mm/remedy/standby.h"
+#include "mm/setup/catalog.h"
+#include "mm/special/lock.h"
 
 #define SLOTS_MAX (DIRECT_MAP_SIZE / PAGE_SIZE)
 
@@ -181,8 +184,8 @@ void audit_everything(void)
 
     for (uint32_t number = 0; number < pool.size; number++)
         audit_frame(&pool.frames[number]);
-    REQUIRE(list_length(&pool.standby) == pool.standby_count, "%u frames are on standby",
-            pool.standby_count);
+    REQUIRE(list_length(&standby.frames) == standby.count, "%u frames are on standby",
+            standby.count);
     audit_pages_and_slots();
     for_each_space(space)
         audit_space(space);

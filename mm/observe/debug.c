@@ -1,9 +1,11 @@
 #include "mm/observe/debug.h"
 
-#include "mm/page.h"
+#include "mm/moment.h"
 
 /* The compiler cannot see gdb read, write and call these, and must not optimise them away. */
 #define FOR_GDB __attribute__((used))
+
+volatile bool stop_wanted, stop_here;
 
 FOR_GDB struct debug_wanted debug_wanted;
 FOR_GDB volatile struct debug_stop debug_stop;
@@ -17,19 +19,32 @@ static bool matches(const struct debug_pattern *pattern, vaddr_t address, int pi
     return differences < pattern->kinds[kind]; /* none, and the kind is wanted: with no branch */
 }
 
-bool debug_fault_matches(uint32_t number, vaddr_t address, int pid, unsigned kind)
+static void ask_for_stop(const struct fault *fault, const struct page *victim)
 {
-    /* With no number wanted, the subtraction wraps round and skips them all. */
-    debug_wanted.skip = settings.trace | debug_wanted.has_patterns ? 0 : debug_wanted.number - 1;
-    return number == debug_wanted.number || matches(&debug_wanted.fault, address, pid, kind);
+    debug_stop.fault = fault;
+    debug_stop.victim = victim;
+    stop_wanted = true;
 }
 
-bool debug_eviction_matches(const struct page *victim)
+void debug_note_fault(const struct fault *fault)
+{
+    if (fault->number <= debug_wanted.skip)
+        return;
+    /* With no number wanted, the subtraction wraps round and skips them all. */
+    debug_wanted.skip = settings.trace | debug_wanted.has_patterns ? 0 : listen_from_fault - 1;
+    if (fault->number == listen_from_fault ||
+        matches(&debug_wanted.fault, fault->address, fault->space->pid,
+                2 * fault->source + fault->write))
+        ask_for_stop(fault, NULL);
+}
+
+void debug_note_victim(const struct page *victim)
 {
     const struct mapping *mapping = victim->mappings;
 
-    return matches(&debug_wanted.eviction, mapping ? mapping->address : 0,
-                   mapping ? mapping->space->pid : 0, 0);
+    if (!debug_wanted.skip && matches(&debug_wanted.eviction, mapping ? mapping->address : 0,
+                                      mapping ? mapping->space->pid : 0, 0))
+        ask_for_stop(NULL, victim);
 }
 
 FOR_GDB void debug_describe(void)

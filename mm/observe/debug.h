@@ -1,7 +1,8 @@
 /*
  * Where gdb stops. Any stop moves QEMU's clock, even for a condition that turns out false, so the
- * kernel matches the conditions itself. gdb writes them into `debug_wanted`, and has a watchpoint
- * on `debug_stop`, which is written on a match.
+ * kernel matches the conditions itself. gdb writes a number into `listen_from_fault` and patterns
+ * into `debug_wanted`, and has a watchpoint on `stop_here` (mm/moment.h), which is written after a
+ * match.
  *
  * Asking for a stop must not add instructions before it, or a program's schedule would shift and
  * fault 17 would be another fault. A number costs one compare, asked for or not. Patterns cost
@@ -28,37 +29,20 @@ struct debug_pattern {
 };
 
 extern struct debug_wanted {
-    uint32_t number; /* of a fault; 0 for none */
     struct debug_pattern fault, eviction;
     uint32_t has_patterns;
     uint32_t skip; /* no fault up to this number can match; 0 has it worked out again */
 } debug_wanted;
 
+/* What has matched. One of the two is NULL. */
 extern volatile struct debug_stop {
-    struct fault *fault;
-    struct page *victim;
+    const struct fault *fault;
+    const struct page *victim;
 } debug_stop;
 
-bool debug_fault_matches(uint32_t number, vaddr_t address, int pid, unsigned kind);
-bool debug_eviction_matches(const struct page *victim);
-
-/* The hooks are macros so that gdb stops in the handler itself, ready for `next`. */
-
-/* A fault has been counted, and is about to get a frame. */
-#define debug_note_fault(counted)                                                                  \
-    do {                                                                                           \
-        if (__builtin_expect((counted)->number > debug_wanted.skip, 0) &&                          \
-            debug_fault_matches((counted)->number, (counted)->address, (counted)->space->pid,      \
-                                2 * (counted)->source + (counted)->write))                         \
-            debug_stop.fault = (counted);                                                          \
-    } while (0)
-
-/* A victim has been chosen, and is about to be evicted. */
-#define debug_note_eviction(page)                                                                  \
-    do {                                                                                           \
-        if (__builtin_expect(!debug_wanted.skip, 0) && debug_eviction_matches(page))               \
-            debug_stop.victim = (page);                                                            \
-    } while (0)
+/* A fault has been counted, and is about to get a frame; a victim is about to be evicted. */
+void debug_note_fault(const struct fault *fault);
+void debug_note_victim(const struct page *victim);
 
 /* A policy's state in its own words. gdb sets the first two fields and calls debug_describe. */
 extern struct debug_description {

@@ -6,6 +6,8 @@
 
 struct replay replay;
 
+const char *const page_source_names[] = {"zero", "file", "swap", "copy"};
+
 static const struct step hit = {.victim = NO_PAGE, .reason = ""};
 
 int replay_begin(struct space *space, struct file *file, struct replay_plan *plan)
@@ -43,7 +45,7 @@ uint32_t page_owner_time(struct policy_page *page)
         return replay.now;
 
     /* A shared page ages by the clock of its first user, which is last in the list. */
-    cycles_t time = total_user_time;
+    cycles_t time = total_user_time();
     for_each_mapping(mapping, page_from_policy(page))
         time = mapping->space->thread->user_time;
     return clock_to_ms(time);

@@ -1,7 +1,7 @@
 /* The kernel's side of `replay`: its time, its ticks, and the record of each step. */
 #pragma once
 
-#include "mm/fault_info.h"
+#include "mm/fault.h"
 #include "mm/observe/steps.h"
 
 struct replay {
@@ -17,6 +17,8 @@ struct replay {
 
 extern struct replay replay;
 
+extern const char *const page_source_names[];
+
 /* Fills in `plan`. The pool must be empty. Returns 0 or -errno. */
 int replay_begin(struct space *space, struct file *file, struct replay_plan *plan);
 void replay_end(void);
@@ -24,7 +26,7 @@ void replay_end(void);
 /* The program has trapped, perhaps on the arena. */
 static inline void replay_note_trap(vaddr_t address, const struct trap_frame *frame)
 {
-    if (replay.space && address - REPLAY_ARENA < REPLAY_MAX_PAGES * PAGE_SIZE)
+    if (address - REPLAY_ARENA < REPLAY_MAX_PAGES * PAGE_SIZE)
         replay.now = frame->esi + 1;
 }
 

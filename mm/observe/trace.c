@@ -2,18 +2,28 @@
 
 #include "drivers/console.h"
 #include "lib/json.h"
+#include "lib/string.h"
 #include "mm/observe/replay.h"
 #include "mm/remedy/allocation.h"
+#include "mm/remedy/standby.h"
 
 cycles_t trace_epoch;
 
-void trace_count_fault(struct fault *fault, const struct page *page, enum page_source source)
+static char last_reason[POLICY_REASON_SIZE];
+
+void trace_ask_for_reason(struct policy *policy)
 {
-    COUNT(faults, fault->space, fault->region->kind);
-    fault->number = stats.counts.faults;
-    fault->cold = !page->loaded_before;
-    fault->source = source;
-    fault->eviction.happened = false;
+    last_reason[0] = '\0';
+    policy->reason = settings.trace || settings.steps ? last_reason : NULL;
+}
+
+void trace_note_victim(struct page *victim, struct eviction *eviction)
+{
+    eviction->happened = true;
+    eviction->writeback = page_dirty(&victim->policy);
+    eviction->pid = victim->mappings ? victim->mappings->space->pid : 0;
+    eviction->address = victim->mappings ? victim->mappings->address : 0;
+    memcpy(eviction->reason, last_reason, strlen(last_reason) + 1);
 }
 
 /* A replay writes with XCHG, which QEMU carries out as a load first, so its trap says "read". */
@@ -81,19 +91,7 @@ static bool is_wanted(uint32_t number)
 
 void trace_report_fault(const struct fault *fault)
 {
-    stats.cold_faults += fault->cold;
-    if (fault->source == FROM_SWAP)
-        COUNT(swap_ins, fault->space, fault->region->kind);
-    else if (fault->source == FROM_ZEROS)
-        stats.zero_fills++;
-    else if (fault->source == FROM_FILE)
-        stats.file_reads++;
-    else
-        stats.cow_copies++;
-
-    if (settings.steps)
-        replay_note_fault(fault);
-    if (settings.trace && is_wanted(fault->number)) {
+    if (is_wanted(fault->number)) {
         if (settings.console == CONSOLE_EVENTS)
             write_event(fault);
         else

@@ -1,10 +1,11 @@
-/* Counting faults, and telling whoever is watching about each. */
+/* Telling whoever is watching about each fault. */
 #pragma once
 
-#include "mm/fault_info.h"
+#include "mm/fault.h"
 
-/* `page` is needed and is not resident. Gives the fault its number. */
-void trace_count_fault(struct fault *fault, const struct page *page, enum page_source source);
+/* Before a policy chooses a victim, and after: has it say why, if anyone will read that. */
+void trace_ask_for_reason(struct policy *policy);
+void trace_note_victim(struct page *victim, struct eviction *eviction);
 
 /* The page has its frame and its bytes. */
 void trace_report_fault(const struct fault *fault);

@@ -4,7 +4,9 @@
 #include "lib/json.h"
 #include "mm/instance.h"
 #include "mm/observe/future.h"
+#include "mm/observe/replay.h"
 #include "mm/pagetable.h"
+#include "mm/progress/trap_flag.h"
 
 static uint32_t recording[1024];
 static unsigned recorded;
@@ -27,25 +29,25 @@ static void record(vaddr_t address, bool write)
         track_flush_recording();
 }
 
-static bool already_exposed(const struct instruction *instruction, vaddr_t address)
+static bool already_exposed(const struct tracking *tracking, vaddr_t address)
 {
-    for (unsigned i = 0; i < instruction->exposed_count; i++)
-        if (instruction->exposed[i] == address)
+    for (unsigned i = 0; i < tracking->count; i++)
+        if (tracking->exposed[i] == address)
             return true;
     return false;
 }
 
 void track_reference(const struct fault *fault)
 {
-    struct instruction *instruction = &fault->space->instruction;
+    struct tracking *tracking = &fault->space->tracking;
     vaddr_t address = ROUND_DOWN(fault->address, PAGE_SIZE);
 
     /* An instruction that reads and then writes a copy-on-write page faults on it twice. */
-    if (already_exposed(instruction, address))
+    if (already_exposed(tracking, address))
         return;
-    if (instruction->exposed_count == INSTRUCTION_MAX_PAGES)
+    if (tracking->count == TRACK_MAX_PAGES)
         track_hide_pages(fault->space);
-    instruction->exposed[instruction->exposed_count++] = address;
+    tracking->exposed[tracking->count++] = address;
 
     stats.references++;
     if (!fault->loaded)
@@ -56,16 +58,41 @@ void track_reference(const struct fault *fault)
 
 void track_hide_pages(struct space *space)
 {
-    struct instruction *instruction = &space->instruction;
+    struct tracking *tracking = &space->tracking;
 
-    for (unsigned i = 0; i < instruction->exposed_count; i++) {
-        pte_t *pte = pagetable_find(space->directory, instruction->exposed[i]);
+    for (unsigned i = 0; i < tracking->count; i++) {
+        pte_t *pte = pagetable_find(space->directory, tracking->exposed[i]);
         bool present = *pte & PTE_PRESENT;
         /* The error code told of the first access only. D tells whether any was a write. */
         if (settings.record)
-            record(instruction->exposed[i], present && (*pte & PTE_DIRTY));
+            record(tracking->exposed[i], present && (*pte & PTE_DIRTY));
         if (present)
             mapping_hide(mapping_behind(pte));
     }
-    instruction->exposed_count = 0;
+    tracking->count = 0;
+}
+
+void track_note_trap(struct space *space, const struct trap_frame *frame)
+{
+    space->tracking.trapped_at = read_time_stamp();
+    space->tracking.only_tracking =
+        frame->vector == VECTOR_DEBUG && space->instruction.stepping && !thread_should_yield;
+}
+
+void track_note_fault_end(const struct fault *fault)
+{
+    /* The kernel's own accesses come through the handler too, but are no traps. */
+    if (fault->loaded || thread_user_frame(current_thread)->vector != VECTOR_PAGE_FAULT)
+        return;
+    stats.tracking_traps++;
+    fault->space->tracking.only_tracking = !thread_should_yield;
+}
+
+void track_prepare_to_return(struct space *space, struct trap_frame *frame)
+{
+    /* If a replay goes to another page next, that trap can hide this one, and save the step. */
+    if (space->tracking.count && !replay_moves_on())
+        trap_flag_set(space, frame);
+    if (space->tracking.only_tracking)
+        stats.tracking_time += read_time_stamp() - space->tracking.trapped_at;
 }

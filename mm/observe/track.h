@@ -9,7 +9,12 @@
  */
 #pragma once
 
-#include "mm/fault_info.h"
+#include "mm/fault.h"
+
+/* Every trap passes through these, which step the program and count what tracking costs. */
+void track_note_trap(struct space *space, const struct trap_frame *frame);
+void track_note_fault_end(const struct fault *fault);
+void track_prepare_to_return(struct space *space, struct trap_frame *frame);
 
 /* The handler has exposed fault->page. */
 void track_reference(const struct fault *fault);

@@ -1,8 +1,9 @@
 #include "mm/progress/oom.h"
 
-#include "lib/linux.h"
 #include "mm/frame.h"
+#include "mm/heap/tables.h"
 #include "mm/pagetable.h"
+#include "mm/progress/kill.h"
 
 static uint32_t pages_used(const struct space *space)
 {

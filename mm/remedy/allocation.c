@@ -1,9 +1,12 @@
 #include "mm/remedy/allocation.h"
 
-#include "mm/instance.h"
+#include "mm/pool.h"
 #include "mm/region.h"
+#include "mm/setup/catalog.h"
 
 #define NICE_MAX 19
+
+bool shares_stale;
 
 bool allocation_join(struct space *space)
 {
@@ -140,5 +143,26 @@ struct policy *allocation_choose_donor(struct space *space)
     bool may_take = richest && surplus(richest) > 0 && (!space || surplus(space) < 0);
     if (!may_take && space && instance_has_evictable(space->policy))
         return space->policy;
-    return richest ? richest->policy : NULL; /* its due, or a loan if it has nothing to replace */
+    return richest ? richest->policy : pool.policy; /* its due, or else a loan */
+}
+
+void allocation_note_use(struct page *page, struct space *space)
+{
+    if (page->policy.policy == pool.policy)
+        pool_charge(page, space->policy);
+}
+
+/* The instance that should have charge of a page: that of `space` for as long as it maps it. */
+static struct policy *heir(const struct page *page, const struct space *space)
+{
+    for_each_mapping(mapping, page)
+        if (mapping->space == space)
+            return space->policy;
+    return page->mappings ? page->mappings->space->policy : pool.policy;
+}
+
+void allocation_note_departure(struct page *page, struct space *space)
+{
+    if (page->policy.policy == space->policy && heir(page, space) != space->policy)
+        pool_charge(page, heir(page, space));
 }

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "mm/space.h"
+#include "mm/page.h"
 
 /* Gives the space its instance, or the system's when replacement is global. False: no memory. */
 bool allocation_join(struct space *space);
@@ -17,9 +17,12 @@ void allocation_leave(struct space *space);
 /* Whether the process must replace one of its own pages even though frames are free. */
 bool allocation_share_is_full(struct space *space);
 
-/* The instance that must give up a frame for `space` (NULL: for the daemon), or NULL if none can.
- */
+/* The instance that must give up a frame for `space` (NULL: for the daemon). It may have none. */
 struct policy *allocation_choose_donor(struct space *space);
 
 /* The frames that the process has been measured to need. */
 uint32_t allocation_demand(const struct space *space);
+
+/* These pass a page of the pool to the right instance, when `space` maps it and when it stops. */
+void allocation_note_use(struct page *page, struct space *space);
+void allocation_note_departure(struct page *page, struct space *space);

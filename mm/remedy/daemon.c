@@ -1,22 +1,18 @@
 #include "mm/remedy/daemon.h"
 
-#include "mm/evict.h"
+#include "mm/heap/tables.h"
 #include "mm/instance.h"
-#include "mm/pagetable.h"
+#include "mm/moment.h"
 #include "mm/pool.h"
 #include "mm/remedy/allocation.h"
+#include "mm/remedy/standby.h"
 #include "mm/store/disk.h"
 
 #define CLEANING_REACH 256 /* frames looked at in one search for a page to clean */
 
 static struct thread daemon_thread;
-
-void daemon_reclaim(struct page *page, struct space *space)
-{
-    frame_leave_standby(page->frame);
-    pool_charge(page, space->policy);
-    stats.reclaims++;
-}
+static struct wait_queue running_low = WAIT_QUEUE_INIT(running_low); /* where it sleeps */
+static uint32_t front_hand, after_last_victim;
 
 static uint32_t free_target(void)
 {
@@ -29,7 +25,7 @@ static uint32_t back_hand(struct policy *policy)
 {
     uint32_t hand = policy->type->hand ? policy->type->hand(policy) : NO_FRAME;
 
-    return hand < pool.size ? hand : pool.after_last_victim % pool.size;
+    return hand < pool.size ? hand : after_last_victim % pool.size;
 }
 
 /*
@@ -40,9 +36,8 @@ static void advance_front_hand(struct policy *policy)
 {
     uint32_t target = (back_hand(policy) + settings.handspread) % pool.size;
 
-    for (pool.front_hand %= pool.size; pool.front_hand != target;
-         pool.front_hand = (pool.front_hand + 1) % pool.size) {
-        struct policy_page *page = pool.loaded[pool.front_hand];
+    for (front_hand %= pool.size; front_hand != target; front_hand = (front_hand + 1) % pool.size) {
+        struct policy_page *page = pool.loaded[front_hand];
         if (page && page->policy == policy)
             page_clear_referenced(page);
     }
@@ -51,22 +46,24 @@ static void advance_front_hand(struct policy *policy)
 /* Puts one more frame on standby. May sleep. False: there is none to be had now. */
 static bool free_one_frame(void)
 {
+    struct eviction unread;
     struct policy *policy = pool.local ? allocation_choose_donor(NULL) : pool.policy;
 
-    if (!policy || !instance_has_evictable(policy))
+    if (!instance_has_evictable(policy))
         return false;
     if (settings.handspread)
         advance_front_hand(policy);
 
-    struct page *page = evict_choose_victim(policy, NULL, NULL);
+    struct page *page = evict_choose_victim(policy, NULL);
     if (!page)
         return false;
 
-    pool.after_last_victim = page->frame->number + 1;
+    after_last_victim = page->frame->number + 1;
+    ANNOUNCE(victim_chosen, page, &unread);
     pool_pin(page);
     bool freed = evict_prepare(page);
     if (freed)
-        frame_enter_standby(page->frame);
+        standby_enter(page->frame);
     pool_unpin(page);
     return freed;
 }
@@ -87,7 +84,7 @@ static void clean_one_page(void)
 static void daemon_main(void)
 {
     for (;;) {
-        thread_sleep(&pool.running_low);
+        thread_sleep(&running_low);
         if (frames_free() < settings.free_low)
             while (frames_free() < free_target() && free_one_frame())
                 continue;
@@ -103,13 +100,24 @@ void daemon_init(void)
     thread_wake(&daemon_thread);
 }
 
+void daemon_reset(void)
+{
+    front_hand = after_last_victim = 0;
+}
+
+void daemon_wake_if_low(void)
+{
+    if (frames_free() <= settings.free_low)
+        thread_wake_all(&running_low);
+}
+
 void daemon_tick(void)
 {
     if (settings.free_low && !disk_queue_length)
-        thread_wake_all(&pool.running_low);
+        thread_wake_all(&running_low);
 }
 
 bool daemon_is_idle(void)
 {
-    return !list_empty(&pool.running_low.threads);
+    return !list_empty(&running_low.threads);
 }

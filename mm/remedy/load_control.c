@@ -7,6 +7,7 @@
 #include "mm/remedy/prepage.h"
 #include "mm/remedy/working_set.h"
 #include "mm/store/disk.h"
+#include "mm/store/pageout.h"
 
 /* A turn is not over before the process has run this long in ring 3, or taken this many faults. */
 #define LEAST_RUN_US 100

@@ -1,9 +1,12 @@
 #include "mm/remedy/prepage.h"
 
+#include "mm/map/ranges.h"
 #include "mm/pagetable.h"
 #include "mm/pool.h"
+#include "mm/remedy/standby.h"
 #include "mm/remedy/working_set.h"
 #include "mm/store/disk.h"
+#include "mm/store/pageout.h"
 
 /* The pages of one request. */
 struct batch {
@@ -53,6 +56,7 @@ static bool read_batch(struct batch *batch, unsigned first_guess)
         if (ok) {
             page->prepaged = true;
             stats.prepaged++;
+            stats.prepage_wasted++; /* until it is used */
             COUNT(swap_ins, batch->space, page->kind);
             pool_charge(page, page->mappings ? page->mappings->space->policy : pool.policy);
         } else {
@@ -66,7 +70,7 @@ static bool read_batch(struct batch *batch, unsigned first_guess)
 bool prepage_read_with_neighbours(struct fault *fault)
 {
     struct batch batch = {.space = fault->space};
-    uint32_t wanted = fault->region->locked ? 0 : MIN(settings.prepage, pool.size / 2);
+    uint32_t wanted = MIN(settings.prepage, pool.size / 2);
     vaddr_t address = ROUND_DOWN(fault->address, PAGE_SIZE);
 
     add_block(&batch, fault->page);
@@ -106,5 +110,8 @@ void prepage_working_set(struct space *space)
 void prepage_note_use(struct page *page)
 {
     page->prepaged = false;
-    stats.prepage_used++;
+    if (page->frame) { /* or else it was evicted before its use came */
+        stats.prepage_used++;
+        stats.prepage_wasted--;
+    }
 }

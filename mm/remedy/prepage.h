@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "mm/fault_info.h"
+#include "mm/fault.h"
 
 /* Reads the faulting page from swap, with those of the next `prepage` pages that are there too. */
 bool prepage_read_with_neighbours(struct fault *fault);
@@ -13,4 +13,5 @@ bool prepage_read_with_neighbours(struct fault *fault);
 /* Reads back the pages of the process's working set that are on swap. */
 void prepage_working_set(struct space *space);
 
+/* The first fault on a page since it was prepaged. */
 void prepage_note_use(struct page *page);

@@ -2,12 +2,18 @@
 
 #include "kernel/cpu/panic.h"
 #include "lib/string.h"
-#include "mm/evict.h"
 #include "mm/heap/phys.h"
 #include "mm/instance.h"
-#include "mm/region.h"
+#include "mm/map/ranges.h"
+#include "mm/moment.h"
 #include "mm/remedy/allocation.h"
+#include "mm/remedy/daemon.h"
+#include "mm/remedy/standby.h"
+#include "mm/setup/catalog.h"
+#include "mm/setup/listeners.h"
+#include "mm/setup/memory.h"
 #include "mm/store/disk.h"
+#include "mm/store/pageout.h"
 
 #define REFUSE(...) (format(error, SETTING_ERROR_MAX, __VA_ARGS__), false)
 
@@ -33,12 +39,23 @@ static bool acceptable(const struct settings *wanted, char *error)
     return settings_consistent(wanted, error);
 }
 
+static void follow_settings(void)
+{
+    /* The first two take frames while others are empty. The last two act when the holds end. */
+    bool always_hold = pool.local || settings.free_low || pool.tracking || pool.load_unreferenced;
+
+    pool.hold_below = always_hold ? UINT32_MAX : INSTRUCTION_MAX_PAGES;
+    listening |= listeners_wanted();
+}
+
 static bool build_pool(bool for_replay)
 {
     pool.type = policy_type_find(settings.policy);
     pool.local = is_local(&settings);
     pool.tracking = policy_type_tracks(pool.type, &settings, for_replay);
     pool.load_unreferenced = policy_type_loads_unreferenced(pool.type, &settings);
+    follow_settings();
+    daemon_reset();
     if (!frames_create(settings.frames))
         return false;
     pool.policy = instance_create(pool.type, &settings, pool.loaded);
@@ -71,6 +88,7 @@ bool memory_start(const struct settings *wanted, char error[SETTING_ERROR_MAX])
     if (!acceptable(wanted, error))
         return false;
     settings = *wanted;
+    listening = false;
     if (swap_create(settings.swap * (MIB / PAGE_SIZE)) && build_pool(false))
         return true;
     swap_destroy();
@@ -153,6 +171,7 @@ bool memory_change(const struct settings *wanted, bool for_replay, char error[SE
     shares_stale = true;
     if (!for_replay && same_pool(&settings, wanted)) {
         settings = *wanted;
+        follow_settings();
         return true;
     }
 

@@ -9,7 +9,7 @@
 #include "mm/special/huge.h"
 
 #include "lib/page_ops.h"
-#include "mm/fault_info.h"
+#include "mm/fault.h"
 #include "mm/heap/phys.h"
 #include "mm/map/map.h"
 

@@ -1,9 +1,35 @@
 #include "mm/special/lock.h"
 
-#include "mm/backing.h"
-#include "mm/evict.h"
+#include "lib/page_ops.h"
+#include "mm/heap/kmalloc.h"
+#include "mm/heap/phys.h"
+#include "mm/hold.h"
 #include "mm/instance.h"
 #include "mm/pool.h"
+#include "mm/store/pageout.h"
+
+/* Locked frames whose pages should now rejoin the pool. */
+static struct list unlocked = LIST_INIT(unlocked);
+
+static struct frame *frame_alloc_locked(void)
+{
+    struct frame *frame = kmalloc(sizeof *frame);
+    void *memory = frame ? phys_alloc() : NULL;
+
+    if (!memory) {
+        kfree(frame);
+        return NULL;
+    }
+    *frame = (struct frame){memory, NO_FRAME, .link = LIST_INIT(frame->link)};
+    return frame;
+}
+
+void lock_free_frame(struct frame *frame)
+{
+    list_remove(&frame->link);
+    phys_free(frame->memory);
+    kfree(frame);
+}
 
 /* The page's bytes stay where they are: the two frames trade their physical memory instead. */
 static void change_frame(struct page *page, struct frame *frame)
@@ -17,7 +43,8 @@ static void change_frame(struct page *page, struct frame *frame)
     frame_release(old);
 }
 
-bool lock_page(struct page *page)
+/* Moves a resident page out of the pool, vacating its place. False: no memory. */
+static bool lock_page(struct page *page)
 {
     if (frame_is_locked(page->frame))
         return true;
@@ -28,6 +55,79 @@ bool lock_page(struct page *page)
     instance_forget(&page->policy);
     change_frame(page, frame);
     return true;
+}
+
+static enum fault_result load_locked(struct fault *fault)
+{
+    struct page *page = fault->page;
+    struct frame *frame = frame_alloc_locked();
+
+    if (!frame)
+        return FAULT_NO_MEMORY;
+    page_attach_frame(page, frame);
+    page->in_transit = true;
+    bool filled = backing_read(page, fault->region, fault->address);
+    page->in_transit = false;
+    thread_wake_all(&pool.changed);
+    if (!filled) {
+        frame_release(page_detach_frame(page));
+        return FAULT_IO_ERROR;
+    }
+    fault->loaded = page->loaded_before = true;
+    return page_behind(*fault->pte) == page ? FAULT_DONE : FAULT_RETRY;
+}
+
+/* The core's copy would get a frame of the pool. */
+static enum fault_result unshare_locked(struct fault *fault)
+{
+    struct page *original = fault->page, *own = page_create(fault->region->kind);
+    struct frame *frame = own ? frame_alloc_locked() : NULL;
+
+    if (!frame) {
+        if (own)
+            pool_release(own);
+        return FAULT_NO_MEMORY;
+    }
+    page_attach_frame(own, frame);
+    page_copy(frame->memory, original->frame->memory);
+    fault->loaded = own->loaded_before = own->dirty = true;
+    fault->page = own;
+    hold_release_page(fault->space, original);
+    mapping_move(mapping_behind(fault->pte), own);
+    pool_note_departure(original, fault->space);
+    return FAULT_DONE;
+}
+
+enum fault_result lock_fault(struct fault *fault)
+{
+    struct page *page = fault->page;
+
+    if (page->in_transit || page->writing) {
+        thread_sleep(&pool.changed);
+        return FAULT_RETRY;
+    }
+
+    enum fault_result result = !page->frame      ? load_locked(fault)
+                               : lock_page(page) ? FAULT_DONE
+                                                 : FAULT_NO_MEMORY;
+    if (result != FAULT_DONE || !fault->write || fault->region->shared)
+        return result;
+    return page->file || page->mappings->next ? unshare_locked(fault) : FAULT_DONE;
+}
+
+static bool page_has_locked_mapping(const struct page *page)
+{
+    for_each_mapping(mapping, page)
+        if (mapping->locked)
+            return true;
+    return false;
+}
+
+/* Getting the page a place in the pool may mean sleeping, so that is left to lock_settle. */
+void lock_note_departure(struct page *page)
+{
+    if (!page_has_locked_mapping(page))
+        list_move_to_end(&unlocked, &page->frame->link);
 }
 
 static bool should_rejoin(const struct page *page)
@@ -63,8 +163,8 @@ static bool rejoin(struct page *page, struct space *space)
 
 void lock_settle(struct space *space)
 {
-    for (bool progress = true; progress && !list_empty(&pool.unlocked);) {
-        struct frame *frame = CONTAINER_OF(pool.unlocked.next, struct frame, link);
+    for (bool progress = true; progress && !list_empty(&unlocked);) {
+        struct frame *frame = CONTAINER_OF(unlocked.next, struct frame, link);
         struct page *page = frame->page;
 
         pool_pin(page);

@@ -1,10 +1,25 @@
-/* Locked pages. A page is locked, and has a frame outside the pool, while any mapping of it is. */
+/*
+ * Locked pages. A page is locked while any mapping of it is. It then has a frame outside the pool,
+ * and no fault on it is counted.
+ */
 #pragma once
 
-#include "mm/page.h"
+#include "mm/fault.h"
 
-/* Moves a resident page out of the pool, vacating its place. False: no memory. */
-bool lock_page(struct page *page);
+static inline bool frame_is_locked(const struct frame *frame)
+{
+    return frame->number == NO_FRAME;
+}
 
-/* Returns the pages on pool.unlocked to the pool, as far as frames are to be had. May sleep. */
+/* Step 3 of a fault in a locked region: leaves fault->page in a locked frame, ready to be mapped.
+ */
+enum fault_result lock_fault(struct fault *fault);
+
+/* A mapping of a locked page has ended, or has been unlocked. */
+void lock_note_departure(struct page *page);
+
+/* Returns pages that nobody locks any more to the pool, as far as frames are to be had. May sleep.
+ */
 void lock_settle(struct space *space);
+
+void lock_free_frame(struct frame *frame);

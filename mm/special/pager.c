@@ -5,7 +5,7 @@
  */
 #include "mm/special/pager.h"
 
-#include "mm/fault_info.h"
+#include "mm/fault.h"
 #include "mm/heap/kmalloc.h"
 #include "mm/heap/phys.h"
 #include "mm/hold.h"

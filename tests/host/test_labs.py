@@ -118,6 +118,19 @@ def test_another_solution_in_a_tree_of_format_1_has_full_marks(pagelab, tmp_path
     assert result["score"] == 100, failures(result)
 
 
+def test_old_work_may_lack_its_record_include_old_headers_and_change_what_was_given(
+        pagelab, tmp_path):
+    with tarfile.open(OLD_TREES) as archive:
+        for name in ("cow/mm/fault.c", "cow/mm/lifecycle.c"):
+            text = archive.extractfile(name).read().decode()
+            text = text.replace("\n{\n", "\n{\n    (void)phys_frames_free();\n")
+            trees.write(tmp_path / Path(name).name, f'#include "mm/phys.h"\n{text}')
+
+    result = pagelab.json("lab", "grade", "cow", tmp_path, "--seed", 40)
+    assert "this release has its own resolve_fault, fault_handle, so" in result["output"]
+    assert result["score"] == 100, failures(result)
+
+
 @pytest.mark.parametrize("name", [
     name if name == "clock" else pytest.param(name, marks=pytest.mark.soak) for name in NAMES])
 def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):

@@ -1,7 +1,7 @@
 /* Stands in for the kernel under a policy, and fails the test when the policy breaks a rule. */
 #pragma once
 
-#include "mm/instance.h"
+#include "mm/setup/catalog.h"
 #include "tests/unit/unit.h"
 
 struct page {

@@ -1,6 +1,8 @@
 /* Single situations that a replay cannot set up, and the registry of policies. */
 #include "tests/unit/mock_mechanism.h"
 
+#include "mm/setup/catalog.h"
+
 static struct policy *policy;
 static struct page *pages;
 

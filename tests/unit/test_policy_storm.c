@@ -6,6 +6,8 @@
  */
 #include "tests/unit/mock_mechanism.h"
 
+#include "mm/setup/catalog.h"
+
 #define EVENTS    2500
 #define MAX_PAGES 200
 

@@ -45,12 +45,13 @@ class Break(gdb.Breakpoint):
 
     def __init__(self, wanted: Condition) -> None:
         self.wanted = wanted
-        super().__init__(kernel.EVICTION_STOP if wanted.eviction else kernel.FAULT_STOP,
-                         gdb.BP_WATCHPOINT, gdb.WP_ACCESS)
+        super().__init__(kernel.STOP, gdb.BP_WATCHPOINT, gdb.WP_ACCESS)
         self.silent = quiet
 
     def stop(self) -> bool:
         wanted = self.wanted
+        if wanted.eviction != kernel.stopped_for_eviction():
+            return False
         if wanted.eviction:
             mappings = kernel.matched_victim().mappings
             return (wanted.covers(mappings[0].address, mappings[0].pid) if mappings else

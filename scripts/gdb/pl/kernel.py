@@ -29,7 +29,7 @@ HANDLER = "fault_handle"
 BAD_ACCESS = "explain_bad_access"
 POWER_OFF = "power_off"
 PANICS = ("panic", "panic_at")
-FAULT_STOP, EVICTION_STOP = "debug_stop.fault", "debug_stop.victim"
+STOP = "stop_here"
 SOURCES = ("zero", "file", "swap", "copy")  # enum page_source
 FRAME_TYPE, PTE_TYPE, PDE_TYPE = "frame", "pte_t", "pde_t"
 
@@ -66,7 +66,7 @@ class Page:
         self.dirty = bool(value["dirty"]) or any(pte & DIRTY for pte in present)
         self.states = [words for field, words in (
             ("holds", "held"), ("in_transit", "in transit"), ("writing", "being cleaned"),
-            ("prepaged", "prepaged")) if value[field]]
+            ("prepaged", "prepaged")) if value[field] and self._frame]
 
     @property
     def frame(self) -> Frame | None:
@@ -202,6 +202,10 @@ class Fault:
         return int(self._eviction["pid"]), int(self._eviction["address"])
 
 
+def stopped_for_eviction() -> bool:
+    return bool(variable("debug_stop")["victim"])
+
+
 def matched_fault() -> Fault:
     return Fault(int(variable("debug_stop")["fault"]))
 
@@ -247,7 +251,7 @@ class Pool:
     def __init__(self) -> None:
         value = variable("pool")
         self.size, self.policy = int(value["size"]), int(value["policy"])
-        self.free = int(value["taken"]["free"]) + int(value["standby_count"])
+        self.free = int(value["taken"]["free"]) + int(variable("standby")["count"])
         self.local, self.tracking = bool(value["local"]), bool(value["tracking"])
         self._frames = value["frames"]
 
@@ -306,8 +310,11 @@ def kind_of_fault(source: str, write: bool) -> int:
 
 
 def want_number(number: int, has_patterns: bool) -> None:
-    for field, value in (("number", number), ("has_patterns", has_patterns), ("skip", 0)):
-        store(variable("debug_wanted")[field], value)
+    store(variable("listen_from_fault"), number)
+    store(variable("debug_wanted")["has_patterns"], has_patterns)
+    store(variable("debug_wanted")["skip"], 0)
+    if has_patterns:
+        store(variable("listening"), True)
 
 
 def want(eviction: bool, address: tuple[int, int], pid: tuple[int, int], kinds: set[int]) -> None:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from pagelab import VERSION, paths
 from pagelab.errors import UsageError
-from pagelab.lab import cutting
+from pagelab.lab import cutting, upgrade
 from pagelab.lab.model import Lab
 from pagelab.lab.trials import Moment
 
@@ -223,6 +223,31 @@ def _changed_elsewhere(lab: Lab, folder: Path, sources: Mapping[str, str]) -> It
             yield name
 
 
+def _find(folder: Path, file: str) -> Path | None:
+    """An upload may have lost its folders, and an old tree has the file where it then was."""
+    names = (file, upgrade.FORMER_PATHS.get(file, file), Path(file).name)
+    return next(filter(None, (_own_file(folder, name) for name in names)), None)
+
+
+def _bring_up_to_date(lab: Lab, file: str, text: str, starter: str, noted: Mapping[str, Any],
+                      notes: list[str]) -> str:
+    sources, items = noted.get("sources", {}), noted.get("items", {})
+    if upgrade.is_due(file, text, sources):
+        former = upgrade.FORMER_PATHS.get(file, file)
+        given = items.get(former, "").split() or upgrade.handed_out(lab.name, former)
+        text, lost = upgrade.merge(file, starter, text, given)
+        if lost:
+            notes.append(f"this release has its own {', '.join(lost)}, so the changes made to "
+                         f"{'them' if lost[1:] else 'it'} in {former} do not count")
+    elif file in items and sources.get(file) != cutting.digest(starter):
+        text = cutting.merge(file, starter, text, items[file].split())
+    else:
+        return text
+    notes.append(f"{file} has changed since this tree was made, so what was changed or added in "
+                 "the tree's was put into the new one")
+    return text
+
+
 def read_work(lab: Lab, folder: Path, today: Mapping[str, str]) -> Work:
     """Takes the lab's files from a folder. `today` has this release's starters, if it has any."""
     if not folder.is_dir():
@@ -230,9 +255,7 @@ def read_work(lab: Lab, folder: Path, today: Mapping[str, str]) -> Work:
     noted = record(folder)
     if noted.get("lab", lab.name) != lab.name:
         raise UsageError(f"{folder} is a tree of the lab {noted['lab']!r}, not of {lab.name!r}")
-    # An upload may have lost its folders.
-    found = {file: _own_file(folder, file) or _own_file(folder, Path(file).name)
-             for file in lab.files}
+    found = {file: _find(folder, file) for file in lab.files}
     if not any(found.values()) or not (today or all(found.values())):
         missing = [file for file in lab.files if not found[file]]
         raise UsageError(f"{folder} has no {' and no '.join(missing)}")
@@ -242,14 +265,11 @@ def read_work(lab: Lab, folder: Path, today: Mapping[str, str]) -> Work:
         if not path:
             work.files[file] = today[file]
             work.notes.append(f"{file} is missing, so the starter's was used")
-            continue
-        work.files[file] = _read(path)
-        if today and file in noted.get("items", ()) and (
-                noted["sources"].get(file) != cutting.digest(today[file])):
-            work.files[file] = cutting.merge(file, today[file], work.files[file],
-                                             noted["items"][file].split())
-            work.notes.append(f"{file} has changed since this tree was made, so what was changed "
-                              "or added in the tree's was put into the new one")
+        elif today:
+            work.files[file] = _bring_up_to_date(lab, file, _read(path), today[file], noted,
+                                                 work.notes)
+        else:
+            work.files[file] = _read(path)
     if changed := list(_changed_elsewhere(lab, folder, noted.get("sources", {}))):
         work.notes.append(f"only {', '.join(lab.files)} will count; changes to "
                           f"{', '.join(changed)} are not handed in")

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 from pagelab import build, paths
 from pagelab.errors import BuildError
-from pagelab.lab import cutting, trees
+from pagelab.lab import cutting, trees, upgrade
 from pagelab.lab.model import Lab
 from pagelab.machine.child import Child
 
 KERNEL_SOURCES = ("Makefile", "mk/toolchain.mk", "mk/kernel.mk", "mk/labs.mk", "linker.ld",
                   "scripts/symbols.awk", "boot", "drivers", "kernel", "lib", "mm",
-                  cutting.MISSING_HEADER)
+                  cutting.MISSING_HEADER, upgrade.HEADER)
 OUTPUT = "build/release"
 STUDENT_SECONDS = 60
 REFERENCE_SECONDS = 600

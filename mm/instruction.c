@@ -1,7 +1,6 @@
-#include "mm/progress/instruction.h"
+#include "mm/instruction.h"
 
-#include "mm/observe/replay.h"
-#include "mm/observe/track.h"
+#include "mm/moment.h"
 #include "mm/progress/trap_flag.h"
 
 static bool same_registers(const struct trap_frame *a, const struct trap_frame *b)
@@ -20,9 +19,9 @@ static void save_registers(struct trap_frame *to, const struct trap_frame *from)
 
 void instruction_let_go(struct space *space)
 {
-    if (space->instruction.exposed_count)
-        track_hide_pages(space);
-    hold_finish(space);
+    ANNOUNCE(instruction_ends, space);
+    hold_release_all(space);
+    space->instruction.ticket = 0;
 }
 
 void instruction_finish(struct space *space, struct trap_frame *frame)
@@ -43,17 +42,10 @@ void instruction_note_fault(struct space *space, struct trap_frame *frame)
 
 void instruction_restart(struct space *space, struct trap_frame *frame)
 {
-    struct instruction *instruction = &space->instruction;
-
-    if (!instruction->ticket && !instruction->exposed_count)
-        return; /* its end will leave nothing to undo */
-    instruction->active = true;
-    save_registers(&instruction->registers, frame);
-
-    /* If a replay goes to another page next, that trap can hide this one, and save the step. */
-    if (pool.tracking ? instruction->exposed_count && !replay_moves_on()
-                      : pool.load_unreferenced && instruction->hold_count)
-        trap_flag_set(space, frame);
+    if (!space->instruction.ticket)
+        return; /* it has held nothing, so its end need not be noticed */
+    space->instruction.active = true;
+    save_registers(&space->instruction.registers, frame);
 }
 
 void instruction_note_interrupt(struct space *space, struct trap_frame *frame)

@@ -1,11 +1,7 @@
-#include "mm/space.h"
+#include "mm/progress/kill.h"
 
 #include "drivers/console.h"
 #include "lib/format.h"
-
-struct list spaces = LIST_INIT(spaces);
-bool shares_stale;
-const char *const region_kind_names[REGION_KINDS] = {REGION_KIND_NAMES};
 
 void space_kill(struct space *space, int signal, const char *why, ...)
 {

@@ -1,7 +1,7 @@
 /*
- * Noticing that a faulting instruction has run, which is when its holds end and exact tracking
- * hides its pages again. The cheap sign is that the registers differ at the next trap; EIP alone
- * would not do, since a loop comes back to it. The sure sign is a single step.
+ * Noticing that a faulting instruction has run, which is when its holds end. The cheap sign is that
+ * the registers differ at the next trap; EIP alone would not do, since a loop comes back to it. The
+ * sure sign is a single step.
  */
 #pragma once
 
@@ -10,8 +10,7 @@
 /* At a page fault, before the handler: is this still the same instruction? */
 void instruction_note_fault(struct space *space, struct trap_frame *frame);
 
-/* After the handler: remembers the registers, and asks for a step if the end must be seen at once.
- */
+/* After the handler: remembers the registers. */
 void instruction_restart(struct space *space, struct trap_frame *frame);
 
 /* At an interrupt. */
@@ -23,5 +22,5 @@ bool instruction_note_step(struct space *space, struct trap_frame *frame);
 /* It has run. A system call calls this on entry, since INT gives no debug trap. */
 void instruction_finish(struct space *space, struct trap_frame *frame);
 
-/* Ends the holds and exposures of an instruction, or of the kernel's own access to a page. */
+/* Ends the holds of an instruction, or of the kernel's own access to a page. */
 void instruction_let_go(struct space *space);

@@ -1,0 +1,16 @@
+/* Writing and evicting pages when no fault is asking for a frame. */
+#pragma once
+
+#include "mm/backing.h"
+
+/* Starts one request that cleans up to DISK_MAX_BLOCKS dirty, evictable pages. May do less. */
+void backing_start_writes(struct page *const pages[], unsigned count);
+
+/* Writes back the dirty pages of a named file with indexes in [first, end). */
+void backing_sync_file(struct file *file, uint32_t first, uint32_t end);
+
+/* Evicts a page that is evictable, and leaves its frame empty. May sleep. False: it stays. */
+bool evict_page(struct page *page);
+
+/* A frame for a page that can do without one: it waits for no hold, kills nobody, and may fail. */
+struct frame *frame_get_if_easy(struct space *space);
