@@ -2,7 +2,7 @@
  * What a file of reference words (lib/abi.h) says about locality, as one JSON object.
  * docs/analyze.md explains the keys. scripts/pagelab/analyze_tool.py is the only caller.
  *
- *   analyze WORDS STEPS WINDOW TLB MEMORY_NS FAULT_NS [FRAMES...]      0 for what is not wanted
+ *   analyze WORDS STEPS WINDOW TLB [FRAMES...]      0 for what is not wanted
  */
 #include <fcntl.h>
 #include <stdio.h>
@@ -14,10 +14,9 @@
 #include "tools/distances.h"
 #include "tools/working_set.h"
 
-enum { WORDS = 1, STEPS, WINDOW, TLB, MEMORY_NS, FAULT_NS, FIRST_SIZE };
+enum { WORDS = 1, STEPS, WINDOW, TLB, FIRST_SIZE };
 
-#define EVERY_SIZE_UP_TO   16
-#define TOLERABLE_SLOWDOWN 0.1
+#define EVERY_SIZE_UP_TO 16
 
 static const uint32_t *references;
 static uint32_t count, pages, writes;
@@ -25,8 +24,6 @@ static uint32_t count, pages, writes;
 static uint32_t histogram[REPLAY_MAX_PAGES + 1];
 static uint32_t curve[REPLAY_MAX_PAGES + 1]; /* LRU's faults, by the number of frames */
 static uint32_t enough = 1;                  /* frames with which only cold faults are left */
-
-static double memory_ns, fault_ns;
 
 static bool map_references(const char *path)
 {
@@ -115,11 +112,8 @@ static void print_curve(void)
 static void print_size(uint32_t frames, bool first)
 {
     double rate = (double)lru_faults(frames) / count;
-    printf("%s{\"frames\":%u,\"faults\":%u,\"fault_rate\":%.15g", comma(first), frames,
+    printf("%s{\"frames\":%u,\"faults\":%u,\"fault_rate\":%.15g}", comma(first), frames,
            lru_faults(frames), rate);
-    if (memory_ns > 0)
-        printf(",\"effective_access_ns\":%.15g", (1 - rate) * memory_ns + rate * fault_ns);
-    printf("}");
 }
 
 /* Those asked for, or else a few that show the curve's shape. */
@@ -135,13 +129,6 @@ static void print_sizes(char **asked)
             print_size(frames, frames == 1);
     }
     printf("]");
-}
-
-static void print_times(void)
-{
-    double rate = TOLERABLE_SLOWDOWN * memory_ns / (fault_ns - memory_ns);
-    printf(",\"memory_ns\":%.15g,\"fault_ns\":%.15g,\"tolerable_fault_rate\":%.15g", memory_ns,
-           fault_ns, MIN(rate, 1));
 }
 
 /* A fully associative TLB that replaces by LRU misses just when so many frames would fault. */
@@ -172,16 +159,12 @@ int main(int argc, char **argv)
     }
     uint32_t window = (uint32_t)strtoul(argv[WINDOW], NULL, 10);
     uint32_t tlb = (uint32_t)strtoul(argv[TLB], NULL, 10);
-    memory_ns = strtod(argv[MEMORY_NS], NULL);
-    fault_ns = strtod(argv[FAULT_NS], NULL);
 
     printf("{\"references\":%u,\"pages\":%u,\"writes\":%u", count, pages, writes);
     measure_distances((uint32_t)strtoul(argv[STEPS], NULL, 10));
     derive_curve();
     print_curve();
     print_sizes(argv + FIRST_SIZE);
-    if (memory_ns > 0)
-        print_times();
     if (tlb)
         print_tlb(tlb);
     if (window)

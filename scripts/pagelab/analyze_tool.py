@@ -47,9 +47,9 @@ def record(base: Experiment, label: str, machine: engine.Options,
 
 
 def measure(references: References, *, steps: int = 0, window: int = 0, tlb: int = 0,
-            times_ns: tuple[float, float] = (0, 0), frames: Sequence[int] = ()) -> Analysis:
-    """`times_ns` are those of a memory access and of a fault. Zero leaves a measure out."""
-    numbers = [steps, window, tlb, *times_ns, *frames]
+            frames: Sequence[int] = ()) -> Analysis:
+    """Zero leaves a measure out."""
+    numbers = [steps, window, tlb, *frames]
     run = subprocess.run([paths.tool("analyze"), references.path, *map(str, numbers)],
                          capture_output=True)
     if run.returncode:

@@ -10,6 +10,7 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 from pagelab import VERSION, build, terminal
@@ -22,6 +23,8 @@ COMMANDS = {
     "run": "run a program: a bundled one, a .c file or a static i386 ELF",
     "compare": "tabulate faults for several policies, sizes or numbers of processes",
     "analyze": "measure locality: LRU distances, the fault curve, working sets, TLB misses",
+    "translate": "work out pages, offsets, physical addresses, TLB hits and table sizes",
+    "access-time": "work out the effective access time, or the fault rate that it allows",
     "report": "write a web page that steps through the faults and charts them",
     "debug": "stop gdb in the fault handler, at any fault of a replay or a program",
     "shell": "boot the kernel and talk to it",
@@ -35,9 +38,9 @@ COMMANDS = {
 }
 
 # These must work in a checkout that does not build, and build it themselves if they need to.
-NEED_NO_BUILD = {"doctor", "lab"}
+NEED_NO_BUILD = {"doctor", "lab", "translate", "access-time"}
 # These import only the standard library, so Python need not spend time on finding other packages.
-NEED_NO_PACKAGES = {"replay", "run"}
+NEED_NO_PACKAGES = {"replay", "run", "translate", "access-time"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -53,10 +56,14 @@ class Parser(argparse.ArgumentParser):
         raise UsageError(f"{message}\ntry `{self.prog} --help`")
 
 
+def module_of(command: str) -> ModuleType:
+    return importlib.import_module(f"pagelab.commands.{command.replace('-', '_')}")
+
+
 def parser_of(command: str) -> Parser:
     """The one description of a subcommand's arguments: the man page is made from it too."""
     parser = Parser(prog=f"pagelab {command}", description=COMMANDS[command], allow_abbrev=False)
-    importlib.import_module(f"pagelab.commands.{command}").add_arguments(parser)
+    module_of(command).add_arguments(parser)
     return parser
 
 
@@ -98,7 +105,7 @@ def dispatch(words: Sequence[str]) -> int:
     args = parse(command, words[1:])
     if command not in NEED_NO_BUILD:
         build.refresh()
-    return int(importlib.import_module(f"pagelab.commands.{command}").main(args))
+    return int(module_of(command).main(args))
 
 
 def leave(number: int, frame: object) -> NoReturn:

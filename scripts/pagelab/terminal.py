@@ -58,6 +58,14 @@ def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     return "\n".join("  ".join(pad(*cell) for cell in enumerate(row)).rstrip() for row in rows)
 
 
+def wrap(text: str, first: str = "", later: str = "") -> str:
+    """A paragraph filled to the terminal, with what begins its first line and its later ones."""
+    import textwrap
+
+    return textwrap.fill(text, max(columns(), 20), initial_indent=first, subsequent_indent=later,
+                         break_on_hyphens=False, break_long_words=False)
+
+
 def count(number: int, noun: str) -> str:
     """As in "1 frame" and "1,024 frames"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import argparse
 import math
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from pagelab import analyze_tool, catalog, engine, options, results, terminal
 from pagelab.analyze_tool import Analysis
+from pagelab.arithmetic import quantities
+from pagelab.arithmetic.access import Memory
 from pagelab.errors import UsageError
 from pagelab.input import programs, reader
 from pagelab.terminal import count
@@ -19,7 +21,7 @@ SHORT_STRING = 64  # its distances appear unasked
 BARS_MAX = 24
 BAR_WIDTH = 40
 TIME_ROWS = 12
-NANOSECONDS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3}
+TOLERABLE_SLOWDOWN = Fraction(1, 10)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,26 +50,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_machine(parser, engines=False)
 
 
-def _nanoseconds(option: str, text: str) -> float:
-    plain = text.strip().lower().replace("µ", "u").replace("μ", "u")
-    match = re.fullmatch(r"(\d{1,15}\.?\d{0,15}|\.\d{1,15}) *([munp]?s)(?:ec)?", plain)
-    if not match or float(match[1]) == 0:
-        raise UsageError(f"cannot read {option} {text!r}: expected a time above 0 with its unit, "
-                         "such as 200ns, 25us or 8ms")
-    return float(match[1]) * NANOSECONDS[match[2]]
-
-
-def _times(args: argparse.Namespace) -> tuple[float, float]:
+def _memory(args: argparse.Namespace) -> Memory | None:
     if args.memory_time is None and args.fault_time is None:
-        return 0, 0
+        return None
     if args.memory_time is None or args.fault_time is None:
         raise UsageError("the effective access time needs both --memory-time and --fault-time")
-    memory = _nanoseconds("--memory-time", args.memory_time)
-    fault = _nanoseconds("--fault-time", args.fault_time)
-    if fault <= memory:
-        raise UsageError(f"--fault-time {args.fault_time} must be longer than --memory-time "
-                         f"{args.memory_time}")
-    return memory, fault
+    memory = Memory(quantities.time("--memory-time", args.memory_time),
+                    fault_time=quantities.time("--fault-time", args.fault_time))
+    memory.check()
+    return memory
+
+
+def _add_times(analysis: Analysis, memory: Memory) -> None:
+    for size in analysis["sizes"]:
+        rate = Fraction(size["faults"], analysis["references"])
+        size["effective_access_ns"] = float(memory.effective(rate))
+    tolerable = memory.highest_fault_rate((1 + TOLERABLE_SLOWDOWN) * memory.access)
+    analysis.update(memory_ns=float(memory.access), fault_ns=float(memory.fault),
+                    tolerable_fault_rate=float(tolerable))
 
 
 def _load(args: argparse.Namespace, workdir: Path) -> reader.References:
@@ -90,8 +90,7 @@ def _load(args: argparse.Namespace, workdir: Path) -> reader.References:
 
 
 def duration(nanoseconds: float) -> str:
-    unit = next((unit for unit, size in NANOSECONDS.items() if nanoseconds >= size), "ps")
-    return f"{nanoseconds / NANOSECONDS[unit]:.4g} {unit.replace('u', 'µ')}"
+    return quantities.show_time(nanoseconds, digits=4)
 
 
 def _with_bars(rows: Sequence[Sequence[str]], values: Sequence[float]) -> str:
@@ -192,7 +191,7 @@ def text(analysis: Analysis, references: reader.References) -> Iterator[str]:
 def main(args: argparse.Namespace) -> int:
     frames = options.frames_list(args.frames) if args.frames else []
     tlb = 0 if args.tlb is None else catalog.parse_number("--tlb", args.tlb, 1, 1 << 20)
-    times = _times(args)
+    memory = _memory(args)
     with options.workdir() as workdir:
         references = _load(args, workdir)
         for note in references.notes:
@@ -200,7 +199,9 @@ def main(args: argparse.Namespace) -> int:
         unasked = args.steps is None and references.count <= SHORT_STRING and not args.json
         analysis = analyze_tool.measure(
             references, steps=references.count if args.steps or unasked else 0,
-            window=args.window, tlb=tlb, times_ns=times, frames=frames)
+            window=args.window, tlb=tlb, frames=frames)
+        if memory:
+            _add_times(analysis, memory)
         if args.json:
             terminal.print_json({**analysis, "format": references.format,
                                  "page_size": references.page_size})
