@@ -11,7 +11,7 @@ import pytest
 from pagelab import engine
 from pagelab.commands import quiz
 from pagelab.quiz import exercises
-from pagelab.quiz.kinds import KINDS, NAMES
+from pagelab.quiz.kinds import IN_TURN, KINDS, NAMES
 
 POLICIES = {title: name for name, title in NAMES.items()}
 
@@ -35,6 +35,22 @@ def by_hand(kind, text):
     """The answers, from nothing but the exercise's text."""
     def number(pattern):
         return int(re.search(pattern, text)[1])
+
+    if kind == "sizes":
+        bits, entry = number(r"(\d+) bits"), number(r"takes (\d)")
+        page = number(r"pages of (\d+)") * (1024 if "KiB" in text else 1)
+        offset, left, indices = len(f"{page:b}") - 1, 2**bits // page, []
+        while left > 1:
+            indices.insert(0, len(f"{min(left, page // entry):b}") - 1)
+            left //= page // entry
+        return [[offset, bits - offset], 2**bits // page * entry, indices,
+                page * int(re.search(r"holds ([\d,]+)", text)[1].replace(",", ""))]
+    if kind == "access-time":
+        memory, tlb, hit, levels, clean, dirty, share, more = map(int, re.findall(r"\d+", text))
+        access = tlb + memory + (1 - hit / 100) * levels * memory
+        fault = clean + (dirty - clean) * share / 100
+        return pytest.approx([access, fault, access * more / 100 / (fault * 1e6 - access)],
+                             rel=1e-9, abs=0)
 
     words = text.split("\n\n")[1].split()
     frames = 3 if kind in ("belady", "stack") else number(r"(\d+) frames")
@@ -89,11 +105,13 @@ def by_hand(kind, text):
             next(n for n in range(1, 99) if total(follow(down, "lru", n)) <= best)]
 
 
-@pytest.mark.parametrize("seed", range(len(KINDS)))
-def test_the_kernels_answer_is_the_one_worked_by_hand(pagelab, seed):
-    solved = pagelab.json("quiz", "--seed", seed, "--answer")
-    assert solved["kind"] == list(KINDS)[seed]
-    assert {result["engine"] for result in solved["results"]} == {"kernel"}
+@pytest.mark.parametrize("seed, kind", enumerate(KINDS))
+def test_the_answer_is_the_one_worked_by_hand(pagelab, seed, kind):
+    chosen = ["--kind", kind] * (seed >= len(IN_TURN))
+    solved = pagelab.json("quiz", "--seed", seed, *chosen, "--answer")
+    assert solved["kind"] == kind
+    assert {result["engine"] for result in solved["results"]} == (
+        set() if kind in ("sizes", "access-time") else {"kernel"})
     assert all(result["traps"] >= result["faults"] > 0 for result in solved["results"])
     text = "\n\n".join([solved["text"], *solved["questions"]])
     assert [answer["value"] for answer in solved["answers"]] == by_hand(solved["kind"], text)
@@ -109,13 +127,14 @@ def test_many_seeds(kind):
         solved = exercises.solve(exercise.runs, engine.Options(engine="native"))
         assert [one.answer(solved).value for one in exercise.questions] == by_hand(kind, text)
         texts.add(text)
-    assert len(texts) >= (30 if kind == "matrix" else 40)
+    assert len(texts) >= (30 if kind in ("matrix", "sizes") else 40)
 
 
 def test_seeds_that_were_handed_out_keep_their_exercises():
     assert " ".join(quiz.draw(0, "table").runs[0].references) == "9 5 1 4 9 2 4 1 2 5 1 3 1 9 3 1 4"
     drawn = [[[*run.references, run.policy, run.frames] for run in quiz.draw(41, kind).runs]
-             for kind in KINDS]
+             for kind in list(KINDS)[:8]]
+    assert [quiz.usual_kind(seed) for seed in (8, 41, 1007)] == ["table", "compare", "matrix"]
     assert hashlib.sha256(json.dumps(drawn).encode()).hexdigest()[:16] == "75894d8a60963dfa"
 
 

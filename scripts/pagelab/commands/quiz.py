@@ -8,10 +8,11 @@ import textwrap
 from collections.abc import Iterator
 
 from pagelab import catalog, options, results, steps, terminal
+from pagelab.arithmetic import DISCLAIMER
 from pagelab.errors import PagelabError, UsageError
 from pagelab.experiment import Event
 from pagelab.quiz.exercises import Dice, Exercise, Results, Run, rehearse, solve
-from pagelab.quiz.kinds import KINDS, NAMES
+from pagelab.quiz.kinds import IN_TURN, KINDS, NAMES
 
 LARGEST_SEED = 10**15  # any JSON reader keeps this exact
 LARGEST_FRESH_SEED = 99_999
@@ -25,14 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--kind", type=str.lower, choices=list(KINDS),
                         help="(default: the seed decides)")
     parser.add_argument("--answer", action="store_true",
-                        help="add the worked solution, from the kernel")
+                        help="add the worked solution")
     options.add_json(parser)
     options.add_machine(parser, engines=False)
 
 
 def usual_kind(seed: int) -> str:
-    """Consecutive seeds go through all the kinds."""
-    return list(KINDS)[seed % len(KINDS)]
+    """Consecutive seeds go through the first kinds in turn."""
+    return list(KINDS)[seed % len(IN_TURN)]
 
 
 def draw(seed: int, kind: str) -> Exercise:
@@ -72,15 +73,15 @@ def _solution(exercise: Exercise, solved: Results) -> Iterator[str]:
     for run, result in zip(exercise.runs, solved):
         if run.worked:
             yield from _working(run, result)
-    yield f"Engine: {results.ENGINES[solved[0]['engine']]}"
+    yield f"Engine: {results.ENGINES[solved[0]['engine']]}" if solved else DISCLAIMER
 
 
-def _as_json(exercise: Exercise, solved: Results) -> Event:
+def _as_json(exercise: Exercise, solved: Results | None) -> Event:
     answer: Event = {
         "text": "\n\n".join(exercise.setting),
         "questions": [question.text for question in exercise.questions],
     }
-    if solved:
+    if solved is not None:
         answer["answers"] = [question.answer(solved)._asdict() for question in exercise.questions]
         answer["results"] = [{**result, "command": run.command()}
                              for run, result in zip(exercise.runs, solved)]
@@ -94,7 +95,7 @@ def main(args: argparse.Namespace) -> int:
             else catalog.parse_number("--seed", args.seed, 0, LARGEST_SEED))
     kind = args.kind or usual_kind(seed)
     exercise = draw(seed, kind)
-    solved = solve(exercise.runs, options.machine(args)) if args.answer else []
+    solved = solve(exercise.runs, options.machine(args)) if args.answer else None
     if args.json:
         terminal.print_json({"seed": seed, "kind": kind, **_as_json(exercise, solved)})
         return 0
@@ -103,7 +104,7 @@ def main(args: argparse.Namespace) -> int:
           sep="\n\n", end="\n\n")
     for number, question in enumerate(exercise.questions, 1):
         print(_wrapped(question.text, f"{number}. "))
-    if solved:
+    if solved is not None:
         print("", *_solution(exercise, solved), sep="\n")
     else:
         chosen = "" if kind == usual_kind(seed) else f" --kind {kind}"

@@ -1,6 +1,6 @@
 """The kinds of exercise. Each draws a draft from the dice, and says what makes one worth doing.
 
-A change to the order of the throws, or to KINDS, changes the exercise of every seed handed out.
+A change to the order of the throws, or to IN_TURN, changes the exercise of every seed handed out.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from pagelab import terminal
 from pagelab.experiment import Event
+from pagelab.quiz.calculations import access_time, sizes
 from pagelab.quiz.exercises import Answer, Dice, Exercise, Question, Results, Run, rehearse
 from pagelab.terminal import count
 
@@ -299,7 +300,7 @@ def matrix(dice: Dice) -> Exercise:
     across = [str(row // rows_a_page) for row in range(rows) for _ in range(columns)]
     down = [str(row // rows_a_page) for _ in range(columns) for row in range(rows)]
     row_loop, column_loop = f"for (i = 0; i < {rows}; i++)", f"for (j = 0; j < {columns}; j++)"
-    sizes: Sequence[tuple[list[str], int]] = (
+    loops: Sequence[tuple[list[str], int]] = (
         (across, frames), (down, frames), (down, pages - 1), (down, pages))
     return Exercise(
         [f"The C array int a[{rows}][{columns}] starts a page. An int has 4 bytes, and a page has "
@@ -310,9 +311,10 @@ def matrix(dice: Dice) -> Exercise:
         [Question("How many page faults does loop A take on the array?", by_rows),
          Question("How many does loop B take?", by_columns),
          Question("How many frames would B need to fault no more than A?", enough)],
-        [Run(string, "lru", size, {"steps": 0}, worked=False) for string, size in sizes])
+        [Run(string, "lru", size, {"steps": 0}, worked=False) for string, size in loops])
 
 
+# What a seed alone chooses from.
+IN_TURN = (table, compare, belady, dirty, aging, addresses, stack, matrix)
 KINDS: dict[str, Callable[[Dice], Exercise]] = {
-    kind.__name__: kind
-    for kind in (table, compare, belady, dirty, aging, addresses, stack, matrix)}
+    kind.__name__.replace("_", "-"): kind for kind in (*IN_TURN, sizes, access_time)}
