@@ -88,5 +88,5 @@ LAB = Lab(
         "endless loop": "No page may be old: a search must end after resident_count pages.",
     },
     given=["mm/policy/last_use.h"],
-    withheld=["mm/policy/nfu.c"],
+    withheld=["mm/policy/nfu.c", "mm/policy/aging-variant.c"],
 )

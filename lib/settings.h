@@ -8,6 +8,9 @@
 
 /* A choice is held as its position in the table's list, so off|on reads as a truth value. */
 enum { TIE_FIFO, TIE_LRU };
+enum { HAND_AFTER, HAND_STAYS };
+enum { SWEEP_ROUNDS, SWEEP_STEPWISE };
+enum { AGE_ON_TICK, AGE_ON_REPLACEMENT };
 enum { SCOPE_GLOBAL, SCOPE_LOCAL };
 enum { CONSOLE_SCREEN, CONSOLE_EVENTS };
 enum {

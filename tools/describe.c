@@ -57,7 +57,7 @@ static void write_conventions(const struct policy_type *type)
     for (unsigned i = 0; i < setting_count; i++) {
         if (policy_type_obeys(type, setting_table[i].name)) {
             json_string(NULL, setting_table[i].name);
-            found++;
+            found += policy_type_names(type, setting_table[i].name);
         }
     }
     json_end_array();
@@ -70,6 +70,8 @@ static void write_policy(const struct policy_type *type)
     require(policy_type_find(type->name) == type, type, "is in two files: change one .name");
     require(type->summary != NULL, type, "needs a .summary");
     require(type->victim != NULL, type, "needs a .victim");
+    require(!type->surplus || type->needs & NEEDS_EVERY_REFERENCE, type,
+            "needs NEEDS_EVERY_REFERENCE for its .surplus");
 
     json_begin_object(NULL);
     json_string("name", type->name);
@@ -83,6 +85,7 @@ static void write_policy(const struct policy_type *type)
     json_string("legend", type->legend ? type->legend : "");
     json_bool("ticks", type->tick != NULL);
     json_bool("hand", type->hand != NULL);
+    json_bool("shrinks", type->surplus != NULL);
     json_end_object();
 }
 

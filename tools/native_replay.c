@@ -24,6 +24,8 @@ static struct replay {
     uint32_t index; /* of the reference being made */
     uint32_t cold_faults;
     struct paging_counts counts;
+    struct resident_sizes sizes;
+    uint32_t first_empty; /* no frame below it is empty */
 } replay;
 
 void native_stop(int status, const char *pattern, ...)
@@ -153,11 +155,35 @@ static uint32_t evict(struct page *incoming, struct step *step)
     return frame;
 }
 
+static uint32_t take_empty_frame(void)
+{
+    while (replay.policy->frames[replay.first_empty])
+        replay.first_empty++;
+    return replay.first_empty;
+}
+
+static void release_surplus(struct policy *policy, bool reported)
+{
+    char reason[POLICY_REASON_SIZE] = "";
+
+    policy->reason = reported ? reason : NULL;
+    for (struct policy_page *page; (page = policy->type->surplus(policy));) {
+        if (reported)
+            step_write_release(number_of(page), page_dirty(page), reason);
+        page_start_write(page);
+        replay.first_empty = MIN(replay.first_empty, page->frame);
+        instance_evicted(page);
+        replay.counts.evictions++;
+    }
+    policy->reason = NULL;
+    resident_sizes_add(&replay.sizes, policy->resident_count);
+}
+
 static void fault(struct page *page, struct step *step)
 {
     struct policy *policy = replay.policy;
     bool full = policy->resident_count == policy->frame_count;
-    uint32_t frame = full ? evict(page, step) : policy->resident_count;
+    uint32_t frame = full ? evict(page, step) : take_empty_frame();
 
     step->fault = true;
     step->cold = !page->used;
@@ -243,6 +269,8 @@ static void make_references(struct policy *policy, const struct settings *values
             until_tick = period;
             instance_tick(policy);
         }
+        if (policy->type->surplus)
+            release_surplus(policy, index < values->steps);
         if (index < values->steps)
             step_write_event(&step, policy, number_of);
     }
@@ -253,6 +281,7 @@ static void write_result(const struct settings *values)
     json_begin_event("result");
     json_string("policy", values->policy);
     json_number("frames", values->frames);
+    resident_sizes_write(&replay.sizes);
     settings_write_json(values);
     json_number("exit_status", 0);
     json_number("references", replay.trace->length);

@@ -5,6 +5,7 @@
 #include "lib/json.h"
 #include "lib/string.h"
 #include "mm/observe/future.h"
+#include "mm/observe/replay.h"
 #include "mm/observe/trace.h"
 #include "mm/remedy/working_set.h"
 
@@ -196,6 +197,8 @@ void results_write_event(void)
     json_begin_event("result");
     json_string("policy", settings.policy);
     json_number("frames", settings.frames);
+    resident_sizes_write(&replay.sizes);
+    replay.sizes = (struct resident_sizes){0};
     settings_write_json(&settings);
     for (const struct total *total = totals; total < totals + COUNT_OF(totals); total++)
         json_number(total->key, *total->value);

@@ -3,6 +3,7 @@
 #include "lib/string.h"
 #include "mm/instance.h"
 #include "mm/observe/future.h"
+#include "mm/store/pageout.h"
 
 struct replay replay;
 
@@ -28,6 +29,8 @@ int replay_begin(struct space *space, struct file *file, struct replay_plan *pla
     *plan = (struct replay_plan){count, pages, .steps = settings.steps};
     if (pool.type->tick)
         plan->tick = settings.tick ? settings.tick : settings.frames;
+    if (pool.type->surplus)
+        plan->tick = 1;
     return 0;
 }
 
@@ -68,15 +71,34 @@ void replay_note_fault(const struct fault *fault)
     }
 }
 
+static uint32_t page_number(struct policy_page *page)
+{
+    return arena_page(page_from_policy(page)->mappings->address);
+}
+
+static void release_surplus(struct policy *policy)
+{
+    bool reported = replay.now <= settings.steps;
+    char reason[POLICY_REASON_SIZE] = "";
+
+    for (struct page *page; (page = evict_choose_surplus(policy, reported ? reason : NULL));) {
+        uint32_t number = page_number(&page->policy);
+        bool dirty = page_dirty(&page->policy);
+
+        if (!evict_page(page))
+            break;
+        if (reported)
+            step_write_release(number, dirty, reason);
+    }
+    resident_sizes_add(&replay.sizes, policy->resident_count);
+}
+
 void replay_tick(uint32_t references_made)
 {
     replay.now = references_made;
     instance_tick(replay.space->policy);
-}
-
-static uint32_t page_number(struct policy_page *page)
-{
-    return arena_page(page_from_policy(page)->mappings->address);
+    if (pool.type->surplus)
+        release_surplus(replay.space->policy);
 }
 
 void replay_report_step(uint32_t index)

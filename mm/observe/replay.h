@@ -11,6 +11,8 @@ struct replay {
     uint32_t count;
     uint32_t now; /* the references made so far, counting one that is faulting */
 
+    struct resident_sizes sizes; /* they last until the result has been written */
+
     struct step step; /* of the reference being made */
     char reason[POLICY_REASON_SIZE];
 };

@@ -2,7 +2,7 @@
 
 #include "lib/json.h"
 
-#define NOTE_TEXT_SIZE  32
+#define NOTE_TEXT_SIZE  40
 #define STATE_TEXT_SIZE 120
 
 /* NO_PAGE and NO_FRAME are written as null. */
@@ -77,4 +77,21 @@ void step_write_event(const struct step *step, struct policy *policy,
     json_string("reason", step->victim != NO_PAGE && step->reason ? step->reason : "");
     step_write_table(policy, number);
     json_end_event();
+}
+
+void step_write_release(uint32_t page, bool writeback, const char *reason)
+{
+    json_begin_event("release");
+    json_number("page", page);
+    json_bool("writeback", writeback);
+    json_string("reason", reason);
+    json_end_event();
+}
+
+void resident_sizes_write(const struct resident_sizes *sizes)
+{
+    if (!sizes->count)
+        return;
+    json_ratio("mean_resident", sizes->sum, sizes->count);
+    json_number("peak_resident", sizes->peak);
 }

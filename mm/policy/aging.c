@@ -66,6 +66,7 @@ static struct policy_page *aging_victim(struct policy *policy, UNUSED struct pol
 }
 
 POLICY(.name = "aging", .summary = "evicts the page with the lowest 8-tick history of R",
-       .conventions = "load_ref tick", .legend = "R at the last 8 ticks, the latest on the left",
+       .conventions = "load_ref tick",
+       .legend = "R at each of the last shifts, the latest on the left",
        .needs = NEEDS_REFERENCED_BIT, .rank = 120, .loaded = aging_loaded, .tick = aging_tick,
        .victim = aging_victim, .describe_page = aging_describe_page);

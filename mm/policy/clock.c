@@ -32,6 +32,8 @@ static struct policy_page *clock_victim(struct policy *policy, UNUSED struct pol
                                "the hand cleared R on %u page%s and then found it with "
                                "R clear",
                                cleared, plural(cleared));
+            if (policy->settings->hand == HAND_STAYS)
+                clock->hand = page->frame;
             return page;
         }
         page_clear_referenced(page);
@@ -47,5 +49,5 @@ static uint32_t clock_hand(struct policy *policy)
 }
 
 POLICY(.name = "clock", .summary = "a hand goes round, clearing R, to the first page with R clear",
-       .conventions = "load_ref", .needs = NEEDS_REFERENCED_BIT, .rank = 80,
+       .conventions = "load_ref hand", .needs = NEEDS_REFERENCED_BIT, .rank = 80,
        .state_size = sizeof(struct clock), .victim = clock_victim, .hand = clock_hand);

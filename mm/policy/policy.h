@@ -82,6 +82,9 @@ struct policy_type {
     unsigned rank; /* its place in lists of policies; those without one come last */
     size_t state_size;
 
+    /* In a second file of the same name and needs: whether these settings call for that file. */
+    bool (*stands_in)(const struct settings *values);
+
     bool (*init)(struct policy *policy); /* false when policy_alloc failed */
     void (*destroy)(struct policy *policy);
 
@@ -101,6 +104,11 @@ struct policy_type {
      * `evicted` usually follows, but not when swap is full, and other pages may be loaded first.
      */
     struct policy_page *(*victim)(struct policy *policy, struct policy_page *incoming);
+    /*
+     * For a resident set that shrinks: an evictable page that is to give its frame back, or NULL.
+     * Asked after each reference until it says NULL, so it goes with NEEDS_EVERY_REFERENCE.
+     */
+    struct policy_page *(*surplus)(struct policy *policy);
 
     /* For people: the frame at the hand, a few characters on a page, a line on the whole. */
     uint32_t (*hand)(struct policy *policy);
@@ -161,7 +169,7 @@ static inline struct policy_page *page_at_hand(const struct policy *policy, uint
     return policy->frames[*hand];
 }
 
-/* In `victim`: says why, as a clause about "it" that can follow "because". */
+/* In `victim` and `surplus`: says why, as a clause about "it" that can follow "because". */
 #define policy_explain(policy, ...)                                                                \
     ((policy)->reason ? (void)format((policy)->reason, POLICY_REASON_SIZE, __VA_ARGS__) : (void)0)
 

@@ -11,9 +11,18 @@ extern const struct policy_type *const types[] __asm__("__start_policies");
 extern const struct policy_type *const types_end[] __asm__("__stop_policies");
 #endif
 
+/* A file that stands in for another is not listed, and has no name of its own to be found by. */
+#define for_each_listed(i)                                                                         \
+    for (unsigned i = 0; types + i < types_end; i++)                                               \
+        if (!types[i]->stands_in)
+
 unsigned policy_type_count(void)
 {
-    return (unsigned)(types_end - types);
+    unsigned count = 0;
+
+    for_each_listed(i)
+        count++;
+    return count;
 }
 
 /* How many policies are listed before types[index]. Equal ranks keep the linker's order. */
@@ -21,7 +30,7 @@ static unsigned place_of(unsigned index)
 {
     unsigned place = 0;
 
-    for (unsigned i = 0; i < policy_type_count(); i++) {
+    for_each_listed(i) {
         /* Subtracting 1 turns 0, which is no rank, into the highest. */
         unsigned theirs = types[i]->rank - 1, ours = types[index]->rank - 1;
         place += theirs < ours || (theirs == ours && i < index);
@@ -31,7 +40,7 @@ static unsigned place_of(unsigned index)
 
 const struct policy_type *policy_type_at(unsigned index)
 {
-    for (unsigned i = 0; i < policy_type_count(); i++)
+    for_each_listed(i)
         if (place_of(i) == index)
             return types[i];
     return NULL;
@@ -39,13 +48,13 @@ const struct policy_type *policy_type_at(unsigned index)
 
 const struct policy_type *policy_type_find(const char *name)
 {
-    for (unsigned i = 0; i < policy_type_count(); i++)
+    for_each_listed(i)
         if (strcmp(types[i]->name, name) == 0)
             return types[i];
     return NULL;
 }
 
-bool policy_type_obeys(const struct policy_type *type, const char *setting)
+bool policy_type_names(const struct policy_type *type, const char *setting)
 {
     size_t length = strlen(setting);
 
@@ -55,6 +64,24 @@ bool policy_type_obeys(const struct policy_type *type, const char *setting)
             return true;
     }
     return false;
+}
+
+bool policy_type_obeys(const struct policy_type *type, const char *setting)
+{
+    for (unsigned i = 0; types + i < types_end; i++)
+        if (strcmp(types[i]->name, type->name) == 0 && policy_type_names(types[i], setting))
+            return true;
+    return false;
+}
+
+static const struct policy_type *type_or_stand_in(const struct policy_type *type,
+                                                  const struct settings *values)
+{
+    for (unsigned i = 0; types + i < types_end; i++)
+        if (types[i]->stands_in && types[i]->stands_in(values) &&
+            strcmp(types[i]->name, type->name) == 0)
+            return types[i];
+    return type;
 }
 
 bool policy_type_tracks(const struct policy_type *type, const struct settings *values, bool replay)
@@ -72,6 +99,8 @@ bool policy_type_loads_unreferenced(const struct policy_type *type, const struct
 struct policy *instance_create(const struct policy_type *type, const struct settings *values,
                                struct policy_page **frames)
 {
+    type = type_or_stand_in(type, values);
+
     struct policy *policy = policy_alloc(sizeof *policy + type->state_size);
 
     if (!policy)

@@ -10,7 +10,8 @@ unsigned policy_type_count(void);
 const struct policy_type *policy_type_at(unsigned index);     /* in order of rank */
 const struct policy_type *policy_type_find(const char *name); /* NULL if there is none */
 
-/* Whether the policy names `setting` among its conventions. */
+/* Whether this file names `setting` among its conventions; and it, or one that stands in for it. */
+bool policy_type_names(const struct policy_type *type, const char *setting);
 bool policy_type_obeys(const struct policy_type *type, const char *setting);
 
 /* Whether every reference must be reported, and whether a loading access must leave R clear. */

@@ -145,7 +145,8 @@ static bool same_pool(const struct settings *a, const struct settings *b)
     return strcmp(a->policy, b->policy) == 0 && a->frames == b->frames && a->seed == b->seed &&
            is_local(a) == is_local(b) && a->track == b->track && a->record == b->record &&
            a->load_ref == b->load_ref && a->tie == b->tie && a->keep_counts == b->keep_counts &&
-           a->swap == b->swap && pool.tracking == policy_type_tracks(pool.type, b, false);
+           a->age_bits == b->age_bits && a->age_on == b->age_on && a->swap == b->swap &&
+           pool.tracking == policy_type_tracks(pool.type, b, false);
 }
 
 static bool resize_swap(const struct settings *wanted, char *error)

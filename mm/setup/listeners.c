@@ -19,6 +19,7 @@
 #include "mm/remedy/standby.h"
 #include "mm/setup/configure.h"
 #include "mm/special/lock.h"
+#include "mm/store/pageout.h"
 
 bool listening;
 
@@ -135,6 +136,12 @@ bool on_returning(struct space *space, struct trap_frame *frame)
         else
             load_control_sit_out(space);
         return true;
+    }
+    if (pool.type->surplus && !space->thread->system) { /* a replay does this at its tick */
+        struct page *surplus = evict_choose_surplus(space->policy, NULL);
+        space->tracking.only_tracking &= !surplus;
+        if (surplus && evict_page(surplus))
+            return true;
     }
     if (pool.tracking)
         track_prepare_to_return(space, frame);

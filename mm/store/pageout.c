@@ -1,5 +1,6 @@
 #include "mm/store/pageout.h"
 
+#include "kernel/cpu/panic.h"
 #include "mm/evict.h"
 #include "mm/heap/kmalloc.h"
 #include "mm/pool.h"
@@ -85,6 +86,18 @@ bool evict_page(struct page *page)
     if (frame)
         frame_release(frame);
     return frame != NULL;
+}
+
+struct page *evict_choose_surplus(struct policy *policy, char *reason)
+{
+    char *before = policy->reason;
+
+    policy->reason = reason;
+    struct policy_page *page = policy->type->surplus ? policy->type->surplus(policy) : NULL;
+    policy->reason = before;
+    if (page && (page->policy != policy || page->frame == NO_FRAME || !page_evictable(page)))
+        panic("policy %s gave back a page that is not evictable", policy->type->name);
+    return page ? page_from_policy(page) : NULL;
 }
 
 struct frame *frame_get_if_easy(struct space *space)

@@ -12,5 +12,8 @@ void backing_sync_file(struct file *file, uint32_t first, uint32_t end);
 /* Evicts a page that is evictable, and leaves its frame empty. May sleep. False: it stays. */
 bool evict_page(struct page *page);
 
+/* The page that the policy gives back, checked, or NULL. `reason` takes its words, or is NULL. */
+struct page *evict_choose_surplus(struct policy *policy, char *reason);
+
 /* A frame for a page that can do without one: it waits for no hold, kills nobody, and may fail. */
 struct frame *frame_get_if_easy(struct space *space);

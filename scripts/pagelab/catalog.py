@@ -21,6 +21,7 @@ class Policy(TypedDict):
     legend: str  # what its note on a frame means
     ticks: bool
     hand: bool
+    shrinks: bool  # it gives frames back
 
 
 class Setting(TypedDict):

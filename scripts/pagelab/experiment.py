@@ -77,6 +77,17 @@ class Experiment(NamedTuple):
     def needs_future(self) -> bool:
         return "future" in catalog.policy(str(self.setting("policy")))["needs"]
 
+    def shrinks(self) -> bool:
+        """Whether the policy gives frames back, and so decides itself how many it uses."""
+        return catalog.policy(str(self.setting("policy")))["shrinks"]
+
+    def with_enough_frames(self) -> Experiment:
+        """A replay under such a policy, with as many frames as it could want. Others stay."""
+        if not (self.references and self.shrinks()):
+            return self
+        window = self.setting("tau") if self.setting("policy") == "ws-window" else self.pages
+        return self.changed(frames=max(min(int(window), self.pages), 1))
+
     def require_one_process(self, purpose: str) -> None:
         if len(self.programs) > 1:
             raise UsageError(f"{purpose} needs a single process, so no --copies or --also")
@@ -93,6 +104,7 @@ class Outcome:
         self.messages: list[str] = []  # the kernel's lines for the user
         self.written = bytearray()  # by the programs
         self.recording = bytearray()  # reference words, with record=on
+        self._released: list[Event] = []  # since the last step
 
     @property
     def output(self) -> str:
@@ -102,8 +114,11 @@ class Outcome:
         kind = event["event"]
         if kind == "result":
             self.result = {key: value for key, value in event.items() if key != "event"}
+        elif kind == "release":
+            self._released.append({key: event[key] for key in ("page", "writeback", "reason")})
         elif kind == "step":
-            self.steps.append(event)
+            self.steps.append({**event, "released": self._released})
+            self._released = []
         elif kind == "fault":
             self.faults.append(event)
         elif kind == "sample":

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from pagelab.input.reader import References
 
 ENGINES = {"kernel": "kernel (real page faults in QEMU)", "native": "native (on the host, no MMU)"}
+# Few courses depart from these defaults, so the line of conventions is spared them.
+NAMED_WHEN_SET = ("hand", "sweep", "age_on", "age_bits")
 FUTURE_WARNINGS = {
     "diverged": "the second run left the references that the first had recorded",
     "forked": "the program forked, and a recording follows only one process",
@@ -25,12 +27,17 @@ def conventions(results: Sequence[Event]) -> str:
     for result in results:
         policy, settings = catalog.policy(result["policy"]), result["settings"]
         for name in policy["conventions"]:
+            if name in NAMED_WHEN_SET and settings[name] == catalog.default(name):
+                continue
+            if name == "tick" and policy["name"] == "aging" and settings["age_on"] != "tick":
+                continue
             if name == "tick" and "output" in result:
                 name = "tick_ms"  # a program's ticks come from the timer
             words[f"{name}={settings[name]}"] = None
     if "tick=0" in words:
         words = {"tick=frames" if word == "tick=0" else word: None for word in words}
     tie = ("a tie in counts goes to the page used least recently" if "tie=lru" in words
+           else "aging's ties go to the first from the hand" if "age_on=replacement" in words
            else "a tie goes to the page loaded earliest")
     return "; ".join(filter(None, (f"frames start empty, cold faults count, {tie}",
                                    ", ".join(words))))
@@ -42,7 +49,8 @@ def name_step(step: Event, references: References) -> Event:
         return None if page is None else references.name(page)
 
     named = {**step, "page": name(step["page"]), "victim": name(step["victim"]),
-             "frames": [name(page) for page in step["frames"]]}
+             "frames": [name(page) for page in step["frames"]],
+             "released": [{**one, "page": name(one["page"])} for one in step["released"]]}
     del named["event"]
     return named
 

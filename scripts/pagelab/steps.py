@@ -30,6 +30,9 @@ class Table:
         self.steps, self.policy = steps, policy
         self.tick = tick if policy["ticks"] and tick <= len(steps) else 0
         self.frames = range(len(steps[0]["frames"]))
+        if policy["shrinks"]:  # it may have been given far more frames than it takes
+            self.frames = range(1 + max((frame for step in steps for frame in self.frames
+                                         if step["frames"][frame] is not None), default=0))
         self.has_hand = any(step["hand"] is not None for step in steps)
         self.has_notes = any(any(step["notes"]) for step in steps)
         self.shows_referenced = ("referenced-bit" in policy["needs"]
@@ -59,7 +62,8 @@ class Table:
 
     def _labels(self) -> list[str]:
         labels = ["time", "reference", *(f"frame {frame}" for frame in self.frames),
-                  "fault", "victim", *["tick"] * bool(self.tick)]
+                  "fault", "victim", *["released", "resident"] * self.policy["shrinks"],
+                  *["tick"] * bool(self.tick)]
         for name, shown in (("bits", self.shows_referenced or self.shows_dirty),
                             ("note", self.has_notes)):
             if shown:
@@ -69,18 +73,21 @@ class Table:
     def _column(self, step: Event) -> list[Cell]:
         style = "blue" if step["cold"] else "red"
         cells = [(str(step["index"] + 1), "dim"), (step["page"] + "w" * step["write"], "bold")]
-        for frame, page in enumerate(step["frames"]):
+        for frame, page in zip(self.frames, step["frames"]):
             text = HAND * (step["hand"] == frame) + (EMPTY if page is None else page)
             loaded = step["fault"] and page == step["page"]
             cells.append((text, style if loaded else "dim" if page is None else ""))
         cells.append((("c" if step["cold"] else "F") * step["fault"], style))
         cells.append(((step["victim"] or "") + "*" * step["writeback"], "yellow"))
+        if self.policy["shrinks"]:
+            released = ",".join(one["page"] + "*" * one["writeback"] for one in step["released"])
+            cells += [(released, "yellow"), (str(len(resident(step))), "")]
         if self.tick:
             cells.append((TICK * ((step["index"] + 1) % self.tick == 0), ""))
         if self.shows_referenced or self.shows_dirty:
             cells += [("", ""), *((self._bits(step, frame), "") for frame in self.frames)]
         if self.has_notes:
-            cells += [("", ""), *((note, "") for note in step["notes"])]
+            cells += [("", ""), *((step["notes"][frame], "") for frame in self.frames)]
         return cells
 
     def _bits(self, step: Event, frame: int) -> str:
@@ -94,7 +101,9 @@ class Table:
             "c: cold fault (first use)": True,
             "F: capacity fault (evicted earlier)": True,
             "w: write": any(step["write"] for step in self.steps),
-            "*: written back": self.cleaned or any(step["writeback"] for step in self.steps),
+            "*: written back": self.cleaned or any(
+                one["writeback"] for step in self.steps for one in (step, *step["released"])),
+            "released: pages that gave their frames back": self.policy["shrinks"],
             f"{HAND}: the hand": self.has_hand,
             f"{TICK}: a tick follows the reference": self.tick,
             "R: referenced": self.shows_referenced,
@@ -127,16 +136,36 @@ def _draw(labels: Sequence[str], margin: int,
     yield ""
 
 
+def resident(step: Event) -> list[str]:
+    return [page for page in step["frames"] if page is not None]
+
+
+def fault_sentence(number: int, step: Event) -> str:
+    """The reason is the policy's own."""
+    page = step["page"]
+    where = f" frame {step['frames'].index(page)}" if page in step["frames"] else " a frame"
+    line = f"Fault {number}, at time {step['index'] + 1}: page {page} takes{where}"
+    if step["victim"] is None:
+        return f"{line}, which is free"
+    return f"{line} from page {step['victim']}{_fate(step)}"
+
+
+def _fate(eviction: Event) -> str:
+    return (" (dirty, so written back)" * bool(eviction["writeback"])
+            + f": {eviction['reason']}" * bool(eviction["reason"]))
+
+
+def release_sentences(step: Event) -> Iterator[str]:
+    for one in step["released"]:
+        yield f"After time {step['index'] + 1}, page {one['page']} is released{_fate(one)}."
+
+
 def explain(steps: Sequence[Event]) -> Iterator[str]:
-    """A sentence for each fault. The reason is the policy's own."""
-    for number, step in enumerate((step for step in steps if step["fault"]), 1):
-        page = step["page"]
-        where = f" frame {step['frames'].index(page)}" if page in step["frames"] else " a frame"
-        line = f"Fault {number}, at time {step['index'] + 1}: page {page} takes"
-        if step["victim"] is None:
-            line += f"{where}, which is free"
-        else:
-            line += f"{where} from page {step['victim']}"
-            line += " (dirty, so written back)" * step["writeback"]
-            line += f": {step['reason']}" if step["reason"] else ""
-        yield line + (f" [then {step['state']}]." if step["state"] else ".")
+    """A sentence for each fault, and for each page that leaves without one."""
+    faults = 0
+    for step in steps:
+        if step["fault"]:
+            faults += 1
+            then = f" [then {step['state']}]" if step["state"] else ""
+            yield f"{fault_sentence(faults, step)}{then}."
+        yield from release_sentences(step)

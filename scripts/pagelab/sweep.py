@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from pagelab import engine, options, results, terminal
+from pagelab import effects, engine, options, results, terminal
 from pagelab.errors import UsageError
 from pagelab.experiment import Event, Experiment, Outcome
 from pagelab.input import programs, reader
@@ -59,12 +59,16 @@ def _base(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader.R
                              settings), references
 
 
+def _is_all(args: argparse.Namespace) -> bool:
+    return "all" in ",".join(args.policy or ()).lower().replace(",", " ").split()
+
+
 def _policies(args: argparse.Namespace, base: Experiment, processes: int) -> list[str]:
     if not args.policy:
         alone = "policy" in base.settings or not base.references
         return [str(base.setting("policy"))] if alone else list(USUAL_POLICIES)
     names = options.policy_list(args.policy)
-    if processes > 1 and "all" in ",".join(args.policy).lower().replace(",", " ").split():
+    if processes > 1 and _is_all(args):
         for name in [name for name in names if base.changed(policy=name).needs_future()]:
             terminal.note(f"note: {name} is left out, since it needs a single process")
             names.remove(name)
@@ -102,6 +106,10 @@ def plan(args: argparse.Namespace, workdir: Path) -> Plan:
     experiments = programs.with_future(
         [programs.with_copies(base.changed(policy=policy, frames=frames), number)
          for policy, frames, number in points], machine, workdir)
+    # In a table of all the policies, each has the same frames.
+    if not args.frames and "frames" not in options.common_settings(args) and not _is_all(args):
+        experiments = [one.with_enough_frames() for one in experiments]
+    effects.tell(options.common_settings(args), experiments, machine.engine)
     source = (results.describe_input(references) if references
               else terminal.printable(" and ".join([args.run, *args.also])))
     return Plan(experiments, [number for *_, number in points], machine, references, source)
@@ -121,7 +129,8 @@ def answer(sweep: Plan, outcomes: Sequence[Outcome]) -> Event:
         rows.append({**row, "copies": copies, "traps": row["own_traps"], "anomaly": False})
     optimum = {row["frames"]: row["faults"] for row in rows if row["policy"] == OPTIMAL}
     for row in rows:
-        row["above_opt"] = row["faults"] - optimum[row["frames"]] if optimum else None
+        floor = optimum.get(row["frames"])
+        row["above_opt"] = None if floor is None else row["faults"] - floor
     for _, row in anomalies(rows):
         row["anomaly"] = True
     return {"results": rows, "anomalies": [{"policy": row["policy"], "frames": row["frames"]}

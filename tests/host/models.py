@@ -15,7 +15,7 @@ class Model:
     def __init__(self, references, frames, tick=0, load_ref=1, **settings):
         self.references, self.size, self.settings = references, frames, settings
         self.period, self.load_ref = tick or frames, load_ref
-        self.frames = []  # by frame number
+        self.frames = [None] * frames  # by frame number
         self.pages = []  # loaded earliest first; min() and max() keep the first of equals
         self.r, self.m, self.used = {}, {}, {}
         self.now = self.hand = self.faults = self.writebacks = 0
@@ -30,8 +30,8 @@ class Model:
             self.r[page] = 1
         else:
             self.faults += 1
-            if len(self.frames) < self.size:
-                self.frames.append(page)
+            if None in self.frames:
+                self.frames[self.frames.index(None)] = page
             else:
                 victims = self.victims(page)
                 victim = taken if taken in victims else victims[0]
@@ -48,8 +48,14 @@ class Model:
             self.tick()
             if self.ticks_clear_referenced:
                 self.r = dict.fromkeys(self.r, 0)
-        empty = [None] * (self.size - len(self.frames))
-        return Step(fault, victims, writeback, self.frames + empty)
+        for gone in self.surplus(fault):
+            self.writebacks += self.m[gone]
+            self.pages.remove(gone)
+            self.frames[self.frames.index(gone)] = None
+        return Step(fault, victims, writeback, list(self.frames))
+
+    def surplus(self, fault):
+        return []
 
     def loaded(self, page):
         pass
@@ -73,6 +79,11 @@ class Fifo(Model):
         return self.pages[:1]
 
 
+class Lifo(Model):
+    def victims(self, incoming):
+        return self.pages[-1:]
+
+
 class Opt(Model):
     def victims(self, incoming):
         future = [page for page, _ in self.references[self.now:]]
@@ -89,12 +100,29 @@ class Mru(Model):
         return [max(self.pages, key=self.used.get)]
 
 
+class WsWindow(Lru):
+    def surplus(self, fault):
+        window = self.references[max(self.now - self.settings["tau"], 0):self.now]
+        return set(self.pages) - {page for page, _ in window}
+
+
+class Pff(Lru):
+    last_fault = 0
+
+    def surplus(self, fault):
+        before = self.last_fault
+        self.last_fault = self.now if fault else before
+        if not fault or self.now - before <= self.settings["tau"]:
+            return []
+        return [page for page in self.pages if self.used[page] < before]
+
+
 class Random(Model):
     def victims(self, incoming):
         return list(self.pages)
 
 
-class Clock(Model):
+class SecondChance(Model):
     def victims(self, incoming):
         for page in self.from_hand() * 2:
             if not self.r[page]:
@@ -102,8 +130,28 @@ class Clock(Model):
             self.r[page] = 0
 
 
+class Clock(SecondChance):
+    def rest_after(self, page):
+        super().rest_after(page)
+        if self.settings.get("hand") == "stays":
+            self.hand = self.frames.index(page)
+        return [page]
+
+
 class EnhancedClock(Model):
+    def stepwise(self):
+        for page in self.from_hand() * 3:
+            if self.r[page]:
+                self.r[page] = 0
+            elif self.m[page]:
+                self.m[page] = 0
+                self.writebacks += 1
+            else:
+                return self.rest_after(page)
+
     def victims(self, incoming):
+        if self.settings.get("sweep") == "stepwise":
+            return self.stepwise()
         while True:
             for page in self.from_hand():
                 if (self.r[page], self.m[page]) == (0, 0):
@@ -143,13 +191,20 @@ class Nfu(Counting):
 
 
 class Aging(Counting):
-    ticks_clear_referenced = True
+    def shift(self):
+        top = 2**(self.settings.get("age_bits", 8) - 1)
+        for page in self.pages:
+            self.count[page] = self.count[page] // 2 + top * self.r[page]
+            self.r[page] = 0
 
     def tick(self):
-        for page in self.pages:
-            self.count[page] = self.count[page] // 2 + 128 * self.r[page]
+        if self.settings.get("age_on") != "replacement":
+            self.shift()
 
     def victims(self, incoming):
+        if self.settings.get("age_on") == "replacement":
+            self.shift()
+            return self.rest_after(min(self.from_hand(), key=self.count.get))
         return [min(self.pages, key=lambda page: (self.r[page], self.count[page]))]
 
 
@@ -219,9 +274,9 @@ class WsClock(WorkingSet):
 
 TEXTBOOK = {
     "fifo": Fifo, "opt": Opt, "lru": Lru, "lru-counter": Lru, "mru": Mru, "random": Random,
-    "second-chance": Clock, "clock": Clock, "enhanced-clock": EnhancedClock, "nru": Nru,
+    "second-chance": SecondChance, "clock": Clock, "enhanced-clock": EnhancedClock, "nru": Nru,
     "nfu": Nfu, "aging": Aging, "lfu": Lfu, "mfu": Mfu, "working-set": WorkingSet,
-    "wsclock": WsClock,
+    "wsclock": WsClock, "lifo": Lifo, "ws-window": WsWindow, "pff": Pff,
 }
 
 

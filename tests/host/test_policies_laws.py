@@ -27,8 +27,9 @@ def test_the_laws_of_counts(seed):
         result = run.result
         assert result["faults"] >= faults["opt", size], (name, size)
         assert result["faults"] >= result["cold_faults"] == distinct, (name, size)
-        assert size < distinct or result["faults"] == distinct, (name, size)
-        assert result["evictions"] == result["faults"] - min(size, distinct), (name, size)
+        if not catalog.policy(name)["shrinks"]:
+            assert size < distinct or result["faults"] == distinct, (name, size)
+            assert result["evictions"] == result["faults"] - min(size, distinct), (name, size)
         assert result["faults"] == result["swap_ins"] + result["zero_fills"], (name, size)
         assert (result["leaked_frames"], result["leaked_slots"]) == (0, 0), (name, size)
     for name in ("lru", "opt"):
@@ -46,6 +47,7 @@ def test_the_mechanism_changes_no_answer(seed):
     references = generate(200 + seed, 120, 9)
     plain = [{"policy": name, "frames": size, "tau": 4, "load_ref": (seed + size) % 2}
              for name in catalog.policies() for size in (1, 4)]
+    plain.append({"policy": "enhanced-clock", "frames": 4, "sweep": "stepwise"})
     changes = [{}, {"track": "on"}, {"check": "on"}, {"latency": 200}]
     runs = replay(references, [{**settings, **change} for change in changes for settings in plain])
     through_grub = replay(references, plain, boot="grub")

@@ -73,9 +73,9 @@ TEST(a_convention_is_a_whole_word)
 {
     const struct policy_type type = {.conventions = "tick_ms load_ref"}, none = {0};
 
-    assert_true(policy_type_obeys(&type, "tick_ms") && policy_type_obeys(&type, "load_ref"));
-    assert_false(policy_type_obeys(&type, "tick") || policy_type_obeys(&type, "ref"));
-    assert_false(policy_type_obeys(&none, "tick"));
+    assert_true(policy_type_names(&type, "tick_ms") && policy_type_names(&type, "load_ref"));
+    assert_false(policy_type_names(&type, "tick") || policy_type_names(&type, "ref"));
+    assert_false(policy_type_names(&none, "tick"));
 }
 
 TEST(a_failed_allocation_leaves_nothing_behind)

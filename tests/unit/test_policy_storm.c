@@ -213,9 +213,9 @@ static void describe(struct policy *policy)
 static void blow(const struct policy_type *type, uint32_t frames, uint32_t seed)
 {
     static const char *const variants[] = {
-        "tau=3 max_writes=1",
+        "tau=3 max_writes=1 hand=stays sweep=stepwise age_bits=32",
         "tau=0 load_ref=0 tie=lru keep_counts=1 decay=2",
-        "tau=20 track=on keep_counts=1",
+        "tau=20 track=on keep_counts=1 age_on=replacement",
         "tau=1000000",
     };
 

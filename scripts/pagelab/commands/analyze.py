@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from pagelab import analyze_tool, catalog, engine, options, results, terminal
+from pagelab import analyze_tool, catalog, effects, engine, options, results, terminal
 from pagelab.analyze_tool import Analysis
 from pagelab.arithmetic import quantities
 from pagelab.arithmetic.access import Memory
@@ -80,6 +80,7 @@ def _load(args: argparse.Namespace, workdir: Path) -> reader.References:
                          "quote a program with its arguments: --run 'sort 1000'")
     base = programs.experiment(args, programs.split(args.run), options.common_settings(args),
                                workdir)
+    effects.tell(options.common_settings(args), [base])
     machine = options.machine(args)
     # Recording is slow, so a plain run first finds out whether it could end within the limit.
     length = analyze_tool.least_references(engine.run_one(base, machine).result)

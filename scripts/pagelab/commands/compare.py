@@ -40,7 +40,8 @@ def grid(title: str, answers: Sequence[Event], cell: Callable[[Event], str]) -> 
         rows.setdefault(label, {})[answer["copies" if by_copies else "frames"]] = cell(answer)
     labels = ["copies" if by_copies else "frames", *rows]
     # Each cell ends in a mark or a space, so that the digits line up.
-    columns = [[f"{key} ", *(row[key] for row in rows.values())] for key in rows[labels[1]]]
+    columns = [[f"{key} ", *(row.get(key, "") for row in rows.values())]
+               for key in sorted({key for row in rows.values() for key in row})]
 
     parts: list[list[list[str]]] = []
     room = 0
@@ -81,11 +82,15 @@ def curve(answers: Sequence[Event]) -> Iterator[str]:
 def grids(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
     yield from grid("Faults", answers,
                     lambda answer: f"{answer['faults']:,}{ANOMALY if answer['anomaly'] else ' '}")
-    others = [answer for answer in answers if answer["policy"] != sweep.OPTIMAL]
-    if others and len(others) < len(answers):
+    others = [answer for answer in answers
+              if answer["policy"] != sweep.OPTIMAL and answer["above_opt"] is not None]
+    if others:
         yield from grid(f"Faults above {sweep.OPTIMAL}", others, _distance)
     if any(answer["writebacks"] for answer in answers):
         yield from grid("Write-backs", answers, lambda answer: f"{answer['writebacks']:,} ")
+    if shrinking := [answer for answer in answers if "mean_resident" in answer]:
+        yield from grid("Mean resident set", shrinking,
+                        lambda answer: f"{answer['mean_resident']:,.2f} ")
     if not plan.references:
         yield from grid("CPU use (time in ring 3)", answers,
                         lambda answer: f"{answer['cpu_utilisation']:.1%} ")
@@ -106,6 +111,7 @@ def print_csv(plan: sweep.Plan, answers: Sequence[Event]) -> None:
     import csv
 
     columns = CSV_COLUMNS + (() if plan.references else CSV_PROGRAM_COLUMNS)
+    columns += ("mean_resident",) * any("mean_resident" in answer for answer in answers)
     writer = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows({**answer, "anomaly": int(answer["anomaly"])} for answer in answers)

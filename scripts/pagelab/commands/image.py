@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pagelab import options, paths, terminal
+from pagelab import effects, options, paths, terminal
 from pagelab.catalog import Value
 from pagelab.errors import UsageError
 from pagelab.experiment import FUTURE, MIB, Experiment, Program
@@ -85,6 +85,7 @@ def tests(args: argparse.Namespace, workdir: Path) -> Contents:
         found += reader.from_file(path)
     if args.command:
         found.append(reader.from_command(args.command, args.expect))
+    effects.tell(settings, [test.experiment for test in found])
     return Contents([test.experiment for test in found], plan.files(found),
                     plan.jobs(found), "events")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from pagelab import catalog, engine, options, results, terminal
+from pagelab import book, catalog, effects, engine, options, results, terminal
 from pagelab.experiment import Event, Experiment
 from pagelab.input import reader
 from pagelab.terminal import count
@@ -25,6 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--steps", action=argparse.BooleanOptionalAction,
                        help="show the frames after each reference (default: for a short string)")
     group.add_argument("--explain", action="store_true", help="say why each victim was chosen")
+    group.add_argument("--book", metavar="N",
+                       help="your book has N faults: try the conventions that could give that")
     options.add_json(group)
     options.add_machine(parser)
 
@@ -35,15 +37,20 @@ def prepare(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader
     references = reader.load(args, workdir)
     for note in references.notes:
         terminal.note(f"note: {note}")
-    frames = int(chosen.setdefault("frames", options.default_frames(references.typed)))
+    experiment = Experiment.replay(references.path, references.count, references.pages,
+                                   {"frames": options.default_frames(references.typed), **chosen})
+    if "frames" not in chosen:
+        experiment = experiment.with_enough_frames()
+    effects.tell(chosen, [experiment], args.engine)
+    frames = int(experiment.setting("frames"))
     is_short = references.count <= SHORT_STRING and frames <= FEW_FRAMES
     if args.steps or args.explain or (args.steps is None and is_short and not args.json):
-        steps = int(chosen.setdefault("steps", references.count))
+        steps = int(chosen.get("steps", references.count))
+        experiment = experiment.changed(steps=steps)
         if steps * frames > MANY_CELLS:
             terminal.note(f"note: {count(steps, 'step')} will take a while; "
                           "--set steps=N shows only the first N")
-    return Experiment.replay(references.path, references.count, references.pages,
-                             chosen), references
+    return experiment, references
 
 
 def show_trace(index: int, event: Event) -> None:
@@ -57,7 +64,7 @@ def show_steps(answer: Event, args: argparse.Namespace) -> None:
     is_short = len(answer["steps"]) <= SHORT_STRING and answer["frames"] <= FEW_FRAMES
     if args.steps or (args.steps is None and (is_short or not args.explain)):
         policy, settings = catalog.policy(answer["policy"]), answer["settings"]
-        ignores_ticks = "decay" in policy["conventions"] and not settings["decay"]
+        ignores_ticks = effects.why_not("tick", Experiment(settings, [], references=1))
         table = steps.Table(answer["steps"], policy,
                             0 if ignores_ticks else settings["tick"] or answer["frames"])
         print(*table.lines(terminal.columns()), "", sep="\n")
@@ -75,17 +82,33 @@ def summary(answer: Event) -> str:
             f", {count(answer['swap_ins'], 'swap-in')}")
 
 
+def resident_set(answer: Event, experiment: Experiment) -> str:
+    enough = int(experiment.with_enough_frames().setting("frames"))
+    capped: bool = answer["peak_resident"] == answer["frames"] < enough
+    return (f"Resident set: {answer['mean_resident']:.2f} pages on average, "
+            f"{answer['peak_resident']:,} at most"
+            + ", which is all the frames; without --frames it may grow further" * capped)
+
+
 def main(args: argparse.Namespace) -> int:
     machine = options.machine(args)
+    printed = None if args.book is None else catalog.parse_number("--book", args.book, 0, 10**9)
     with options.workdir() as workdir:
         experiment, references = prepare(args, workdir)
         outcome = engine.run_one(experiment, machine, show_trace)
-    answer = results.of_replay(outcome, references, args.engine)
+        answer = results.of_replay(outcome, references, args.engine)
+        if printed is not None:
+            answer["book"] = book.search(printed, experiment, "frames" in options.settings(args),
+                                         machine)
     if args.json:
         terminal.print_json(answer)
         return 0
     if outcome.steps:
         show_steps(answer, args)
     print(summary(answer))
+    if experiment.shrinks():
+        print(resident_set(answer, experiment))
     print(results.footer([answer], results.describe_input(references)))
+    if "book" in answer:
+        print(*book.text(answer["book"], answer), sep="\n")
     return 0

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from pagelab import engine, options, results, terminal
+from pagelab import effects, engine, options, results, terminal
 from pagelab.errors import UsageError
 from pagelab.experiment import FUTURE, Event, Experiment, bundled_names
 from pagelab.input import programs
@@ -61,6 +61,7 @@ def prepare(args: argparse.Namespace, machine: engine.Options, workdir: Path) ->
     experiment = programs.with_copies(
         programs.experiment(args, words, options.settings(args), workdir),
         options.copies(args.copies))
+    effects.tell(options.settings(args), [experiment])
     if args.record:
         experiment.require_one_process("--record")
         options.require_writable(args.record)

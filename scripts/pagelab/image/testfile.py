@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
-from pagelab import engine, options, paths, terminal
+from pagelab import effects, engine, options, paths, terminal
 from pagelab.catalog import Value
 from pagelab.errors import Timeout, UsageError, unknown
 from pagelab.experiment import Experiment, Program
@@ -142,10 +142,17 @@ class Reader:
         options.add_settings(parser)
         if command == "replay":
             reader.add_arguments(parser)
-            return self._replay(parser.parse_intermixed_args(words))
-        parser.add_argument("program", nargs=argparse.REMAINDER)
-        programs.add_arguments(parser)
-        return self._run(parser.parse_args(words))
+            args = parser.parse_intermixed_args(words)
+            experiment = self._replay(args)
+            if "frames" not in {**self.settings, **options.settings(args)}:
+                experiment = experiment.with_enough_frames()
+        else:
+            parser.add_argument("program", nargs=argparse.REMAINDER)
+            programs.add_arguments(parser)
+            args = parser.parse_args(words)
+            experiment = self._run(args)
+        effects.tell(options.settings(args), [experiment])
+        return experiment
 
     def _replay(self, args: argparse.Namespace) -> Experiment:
         references = reader.load(args, Path(tempfile.mkdtemp(dir=self.workdir)))

@@ -113,17 +113,19 @@ def _filling(page: str, event: Event) -> str:
 
 def _reference_steps(outcome: Outcome, references: References, strings: Strings) -> Iterator[Event]:
     named = [results.name_step(step, references) for step in outcome.steps]
-    sentences = enumerate(steps.explain([{**step, "state": ""} for step in named]), 1)
+    faults = 0
     was_dirty: set[str] = set()
     for step in named:
         page, frames = step["page"], step["frames"]
         frame = frames.index(page) if page in frames else None
         if step["fault"]:
-            number, sentence = next(sentences)
+            number = faults = faults + 1
+            sentence = steps.fault_sentence(number, step) + "."
             sentence += _filling(page, step) if step["source"] else ""
         else:
             number = 0
             sentence = f"Hit, at time {step['index'] + 1}: page {page} is in frame {frame}."
+        sentence = " ".join([sentence, *steps.release_sentences(step)])
         dirty = {name for name, bit in zip(frames, step["dirty"]) if bit}
         yield {
             **{key: step[key] for key in ("write", "cold", "writeback")},
