@@ -53,6 +53,11 @@ def by_hand(kind, text):
                              rel=1e-9, abs=0)
 
     words = text.split("\n\n")[1].split()
+    if kind == "working-set":
+        window = number(r"last (\d+)")
+        sets = [{*words[max(time - window, 0):time]} for time in range(len(words) + 1)]
+        return [sum(page not in before for page, before in zip(words, sets)),
+                sorted(sets[number(r"after time (\d+)")]), sum(map(len, sets)) / len(words)]
     frames = 3 if kind in ("belady", "stack") else number(r"(\d+) frames")
     if kind in ("table", "addresses"):
         policy = POLICIES[re.search(r"[Uu]nder (\w+),", text)[1]]

@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from pagelab import terminal
-from pagelab.experiment import Event
 from pagelab.quiz.calculations import access_time, sizes
 from pagelab.quiz.exercises import Answer, Dice, Exercise, Question, Results, Run, rehearse
+from pagelab.quiz.parts import FAULTS, is_lively, listed, with_locality
+from pagelab.quiz.resident import working_set
 from pagelab.terminal import count
 
 NAMES = {"fifo": "FIFO", "lru": "LRU", "opt": "OPT", "clock": "Clock",
-         "enhanced-clock": "Enhanced Clock", "aging": "Aging"}
+         "enhanced-clock": "Enhanced Clock", "aging": "Aging", "ws-window": "The working set"}
 RULES = {
     "fifo": "FIFO evicts the page that was loaded earliest.",
     "lru": "LRU evicts the page that was used least recently.",
@@ -38,56 +39,25 @@ BELADY_STRING = (1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5)
 BELADY_MUTATIONS = 24
 
 
-def _pages(dice: Dice, frames: int, length: int, write_percent: int = 0) -> list[str]:
-    """A string with some locality, on two or three pages more than fit."""
-    names = dice.shuffled(range(10))[:frames + dice.between(2, 3)]
-    pages: list[int] = []
-    while len(pages) < length:
-        page = dice.pick(pages[-frames - 1:] if pages and dice.chance(35) else names)
-        if pages[-1:] != [page]:
-            pages.append(page)
-    return [f"{page}{'w' * dice.chance(write_percent)}" for page in pages]
-
-
 def _setting(opening: str, string: Iterable[str], *policies: str) -> list[str]:
     return [opening, "  " + " ".join(string),
             " ".join([GROUND_RULES, *(RULES[policy] for policy in policies)])]
 
 
-def _listed(items: Iterable[object]) -> str:
-    return ", ".join(map(str, items))
-
-
-def _times(result: Event, key: str) -> list[int]:
-    return [step["index"] + 1 for step in result["steps"] if step[key]]
-
-
-def _is_lively(result: Event) -> bool:
-    """Hits are common, and evicted pages come back."""
-    return bool(result["references"] - result["faults"] >= result["references"] // 4
-                and result["faults"] - result["cold_faults"] >= 2)
-
-
-def _faults(results: Results) -> Answer:
-    [result, *_] = results
-    return Answer(result["faults"],
-                  f"{result['faults']}, at times {_listed(_times(result, 'fault'))}.")
-
-
 def _victims(results: Results) -> Answer:
     victims = [step["victim"] for step in results[0]["steps"] if step["victim"]]
-    return Answer(victims, f"{_listed(victims)}.")
+    return Answer(victims, f"{listed(victims)}.")
 
 
 def _last_frames(results: Results) -> Answer:
     pages = results[0]["steps"][-1]["frames"]
-    return Answer(pages, f"From frame 0: {_listed(pages)}.")
+    return Answer(pages, f"From frame 0: {listed(pages)}.")
 
 
 def _by_policy(key: str) -> Callable[[Results], Answer]:
     def answer(results: Results) -> Answer:
         counts = {result["policy"]: result[key] for result in results}
-        return Answer(counts, _listed(f"{NAMES[name]} {n}" for name, n in counts.items()) + ".")
+        return Answer(counts, listed(f"{NAMES[name]} {n}" for name, n in counts.items()) + ".")
 
     return answer
 
@@ -101,13 +71,12 @@ def _first_difference(results: Results) -> Answer:
         for result, step in zip(results, (one, other))))
 
 
-FAULTS = Question("How many page faults are there?", _faults)
 VICTIMS = Question("Which pages are evicted, in order?", _victims)
 
 
 def table(dice: Dice) -> Exercise:
     policy, frames = dice.pick(("fifo", "lru", "opt", "clock")), dice.between(3, 4)
-    string = _pages(dice, frames, dice.between(14, 18))
+    string = with_locality(dice, frames, dice.between(14, 18))
     rival = "lru" if policy == "fifo" else "fifo"
     return Exercise(
         _setting(f"A process has {frames} frames under {NAMES[policy]}, and uses these pages:",
@@ -115,12 +84,12 @@ def table(dice: Dice) -> Exercise:
         [FAULTS, VICTIMS, Question("Which page is in each frame at the end?", _last_frames)],
         [Run(string, policy, frames), Run(string, rival, frames, worked=False)],
         # Following the wrong rule must not give the right count.
-        lambda results: _is_lively(results[0]) and results[0]["faults"] != results[1]["faults"])
+        lambda results: is_lively(results[0]) and results[0]["faults"] != results[1]["faults"])
 
 
 def compare(dice: Dice) -> Exercise:
     policies, frames = ("fifo", "lru", "opt"), dice.between(3, 4)
-    string = _pages(dice, frames, dice.between(15, 18))
+    string = with_locality(dice, frames, dice.between(15, 18))
     return Exercise(
         _setting(f"A process has {frames} frames, and uses these pages:", string, *policies),
         [Question("How many page faults are there under FIFO, LRU and OPT?", _by_policy("faults")),
@@ -181,7 +150,7 @@ def dirty(dice: Dice) -> Exercise:
             f"= {totals[result['policy']]} ms." for result in results))
 
     policies, frames, disk_ms = ("clock", "enhanced-clock"), dice.between(3, 4), dice.between(4, 9)
-    string = _pages(dice, frames, dice.between(13, 16), write_percent=35)
+    string = with_locality(dice, frames, dice.between(13, 16), write_percent=35)
     return Exercise(
         [*_setting(f"A process has {frames} frames, and uses these pages. A w marks a write, which "
                    "sets the page's M bit:", string, *policies),
@@ -193,7 +162,7 @@ def dirty(dice: Dice) -> Exercise:
          Question(f"Suppose that each fault and each write-back takes {disk_ms} ms. How long does "
                   "the process wait under each?", waits)],
         [Run(string, policy, frames) for policy in policies],
-        lambda results: _is_lively(results[0])
+        lambda results: is_lively(results[0])
         and results[0]["writebacks"] > results[1]["writebacks"] > 0)
 
 
@@ -201,10 +170,10 @@ def aging(dice: Dice) -> Exercise:
     def counters(results: Results) -> Answer:
         last = results[0]["steps"][-1]
         found = dict(zip(last["frames"], last["notes"]))
-        return Answer(found, _listed(f"page {page}: {bits}" for page, bits in found.items()) + ".")
+        return Answer(found, listed(f"page {page}: {bits}" for page, bits in found.items()) + ".")
 
     frames, tick = dice.between(3, 4), dice.between(2, 4)
-    string = _pages(dice, frames, tick * (16 // tick))
+    string = with_locality(dice, frames, tick * (16 // tick))
     marked = [page + " |" * (time % tick == 0) for time, page in enumerate(string, 1)]
     return Exercise(
         _setting(f"A process has {frames} frames under Aging, and uses these pages. Each | is a "
@@ -212,12 +181,12 @@ def aging(dice: Dice) -> Exercise:
         [FAULTS, VICTIMS,
          Question("What is each resident page's counter after the last tick?", counters)],
         [Run(string, "aging", frames, {"tick": tick}), Run(string, "lru", frames, worked=False)],
-        lambda results: _is_lively(results[0]) and _victims(results) != _victims(results[1:]))
+        lambda results: is_lively(results[0]) and _victims(results) != _victims(results[1:]))
 
 
 def addresses(dice: Dice) -> Exercise:
     def split(results: Results) -> Answer:
-        return Answer(string, f"{_listed(string)}: each address divided by {size} ({size:#x}), "
+        return Answer(string, f"{listed(string)}: each address divided by {size} ({size:#x}), "
                       "rounded down.")
 
     def physical(results: Results) -> Answer:
@@ -227,7 +196,7 @@ def addresses(dice: Dice) -> Exercise:
                       f"the offset is {offset:#x}: {frame} x {size:#x} + {offset:#x}.")
 
     policy, size = dice.pick(("fifo", "lru", "clock")), dice.pick((256, 512, 1024, 2048, 4096))
-    string = _pages(dice, 3, 12)
+    string = with_locality(dice, 3, 12)
     virtual = [int(page) * size + dice.between(0, size // 4 - 1) * 4 for page in string]
     return Exercise(
         _setting(f"A machine has pages of {size} bytes and 3 frames, of which frame 0 is at "
@@ -236,7 +205,7 @@ def addresses(dice: Dice) -> Exercise:
         [Question("Which page does each address lie in?", split), FAULTS,
          Question("What physical address does the last read go to?", physical)],
         [Run(string, policy, 3)],
-        lambda results: _is_lively(results[0])
+        lambda results: is_lively(results[0])
         and physical(results).value not in (virtual[-1], virtual[-1] % size))
 
 
@@ -252,7 +221,7 @@ def _distances(results: Results) -> Answer:
 
 def _fault_curve(results: Results) -> Answer:
     faults = [result["faults"] for result in results]
-    return Answer(faults, f"{_listed(faults)}. With n frames, the references whose distance is "
+    return Answer(faults, f"{listed(faults)}. With n frames, the references whose distance is "
                   "above n fault.")
 
 
@@ -262,7 +231,7 @@ def stack(dice: Dice) -> Exercise:
         return Answer(result["frames"], f"{result['frames']}, with which {result['faults']} of the "
                       f"{len(string)} references fault.")
 
-    string = _pages(dice, dice.between(3, 4), 2 * dice.between(7, 9))
+    string = with_locality(dice, dice.between(3, 4), 2 * dice.between(7, 9))
     pages = len(set(string))
     return Exercise(
         ["A process uses these pages:", "  " + " ".join(string),
@@ -317,4 +286,4 @@ def matrix(dice: Dice) -> Exercise:
 # What a seed alone chooses from.
 IN_TURN = (table, compare, belady, dirty, aging, addresses, stack, matrix)
 KINDS: dict[str, Callable[[Dice], Exercise]] = {
-    kind.__name__.replace("_", "-"): kind for kind in (*IN_TURN, sizes, access_time)}
+    kind.__name__.replace("_", "-"): kind for kind in (*IN_TURN, working_set, sizes, access_time)}
