@@ -231,7 +231,7 @@ def test_bochs_counts_as_qemu_does_under_every_policy(pagelab, tmp_path):
     """Its TLB is not QEMU's, and a stale entry would hide a reference or a write."""
     results = pagelab.json("compare", "--policy", "all", "--frames", "3", STRING)["results"]
     (tmp_path / "tests.txt").write_text(EXAMPLE + "".join(
-        f"test {result['policy']}\nreplay --policy {result['policy']} {STRING}\n"
+        f"test {result['policy']}\nreplay --policy {result['policy']} --frames 3 {STRING}\n"
         f"expect faults={result['faults']} writebacks={result['writebacks']}\n"
         for result in results))
     build(pagelab, tmp_path, "--tests", "tests.txt")
