@@ -259,7 +259,7 @@ def test_the_command_stops_at_a_fault_that_ended_out_of_order(browser, crowd):
     steps = crowd.stepper["runs"][0]["steps"]
     index = max(i for i in range(1, len(steps)) if steps[i]["fault"] < steps[i - 1]["fault"])
     browser.open(crowd.path)
-    browser.evaluate(f"go({index})")
+    browser.choose("#slider", index + 1)
     number, pid, address = re.match(r"Fault (\d+), as (pid \d+) \w+ (\w+)",
                                     browser.texts(".sentence")[0]).groups()
     seen = follow(browser.texts(".debug code")[0], "pl fault")

@@ -138,7 +138,8 @@ class Page:
                                          trim_blocks=True, lstrip_blocks=True)
         environment.filters["number"] = "{:,}".format
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-        script = (TEMPLATES / "report.js").read_text("utf-8")
+        script, style = ("".join((TEMPLATES / f"{name}.{kind}").read_text("utf-8")
+                                 for name in ("stepper", "report")) for kind in ("js", "css"))
         first = self.rows[0]
         return environment.get_template("report.html").render(
             title=self.title, notes=self.notes, version=VERSION,
@@ -148,6 +149,6 @@ class Page:
                     for name, one in self.charts.items()},
             faults_caption=self._faults_caption(), table=self._table(),
             has_latency=bool(first["settings"]["latency"]),
-            style=(TEMPLATES / "report.css").read_text("utf-8"), script=script,
+            style=style, script=script,
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
             **self.extras)

@@ -1,4 +1,4 @@
-"""The data behind the report's stepper (templates/report.js).
+"""The data behind the report's stepper (templates/stepper.js).
 
 A replay in a small pool is stepped reference by reference, from `step` events. Anything else is
 stepped fault by fault, from `fault` events. Both become steps with these keys, where pages and
