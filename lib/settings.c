@@ -95,28 +95,40 @@ static const struct setting *setting_find(const char *key)
 
 #define REFUSE(...) (format(error, SETTING_ERROR_MAX, __VA_ARGS__), false)
 
+static bool refuse_choice(const struct setting *setting, const char *text, char *error)
+{
+    char choice[SETTING_VALUE_MAX];
+
+    format(error, SETTING_ERROR_MAX, "unknown value of %s '%s': choose from", setting->name, text);
+    for (uint32_t i = 0; choice_at(setting->choices, i, choice); i++) {
+        size_t length = strlen(error);
+        format(error + length, SETTING_ERROR_MAX - length, "%s %s", i ? "," : "", choice);
+    }
+    return false;
+}
+
 static bool parse_word(struct settings *target, char *key, bool booting, char *error)
 {
     char *text = strchr(key, '=');
     uint32_t value;
 
     if (!text)
-        return REFUSE("cannot read the setting '%s': expected key=value", key);
+        return REFUSE("cannot read the setting '%s': expected KEY=VALUE", key);
     *text++ = '\0';
     if (strcmp(key, "policy") == 0) {
         if (format(target->policy, sizeof target->policy, "%s", text) >= sizeof target->policy)
-            return REFUSE("there is no policy '%s'", text);
+            return REFUSE("unknown policy '%s'", text);
         return true;
     }
 
     const struct setting *setting = setting_find(key);
     if (!setting)
-        return REFUSE("there is no setting '%s'; did you mean '%s'?", key, nearest_name(key));
+        return REFUSE("unknown setting '%s': did you mean '%s'?", key, nearest_name(key));
     if (setting->choices && !parse_choice(setting, text, &value))
-        return REFUSE("%s cannot be '%s': expected %s", key, text, setting->choices);
+        return refuse_choice(setting, text, error);
     if (!setting->choices && !parse_number(setting, text, &value))
-        return REFUSE("%s cannot be '%s': expected a whole number from %u to %u", key, text,
-                      setting->lowest, setting->highest);
+        return REFUSE("%s must be a whole number from %u to %u, not '%s'", key, setting->lowest,
+                      setting->highest, text);
     if (setting->boot_only && !booting && value != *value_of(target, setting))
         return REFUSE("%s can only be set at boot", key);
     *value_of(target, setting) = value;

@@ -1,6 +1,7 @@
 #include "mm/setup/configure.h"
 
 #include "kernel/cpu/panic.h"
+#include "lib/spelling.h"
 #include "lib/string.h"
 #include "mm/heap/phys.h"
 #include "mm/instance.h"
@@ -25,12 +26,23 @@ static bool is_local(const struct settings *values)
     return values->scope == SCOPE_LOCAL || values->allocation != ALLOCATION_NONE;
 }
 
+static const char *nearest_policy(const char *name)
+{
+    const char *nearest = DEFAULT_POLICY;
+
+    for (unsigned i = 0; i < policy_type_count(); i++)
+        if (spelling_distance(policy_type_at(i)->name, name) < spelling_distance(nearest, name))
+            nearest = policy_type_at(i)->name;
+    return nearest;
+}
+
 static bool acceptable(const struct settings *wanted, char *error)
 {
     const struct policy_type *type = policy_type_find(wanted->policy);
 
     if (!type)
-        return REFUSE("there is no policy '%s'", wanted->policy);
+        return REFUSE("unknown policy '%s': did you mean '%s'?", wanted->policy,
+                      nearest_policy(wanted->policy));
     if ((type->needs & NEEDS_FUTURE) &&
         (is_local(wanted) || wanted->load_control || wanted->free_low || wanted->prepage))
         return REFUSE("%s follows one string of references, so it cannot be combined with scope, "

@@ -75,7 +75,7 @@ def test_a_setting_that_needs_a_kernel_is_refused_by_name(native, setting):
 
 @pytest.mark.parametrize("jobs, words, complaint", [
     ("set policy=lur\n" + REPLAY, [0], "no policy 'lur'"),
-    ("set frames=0\n" + REPLAY, [0], "frames cannot be '0'"),
+    ("set frames=0\n" + REPLAY, [0], "frames must be a whole number from 1 to 131072, not '0'"),
     ("start sort\nwait\n", [0], "cannot do 'start sort'"),
     ("start replay -f a\n" + REPLAY, [0], "cannot do 'start replay"),
     ("wait\n", [0], "cannot do 'wait'"),

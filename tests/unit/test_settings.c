@@ -63,14 +63,14 @@ TEST(every_choice_reads_back_as_it_was_typed)
 TEST(a_bad_word_is_named_and_changes_nothing)
 {
     static const char *const cases[][2] = {
-        {"tau=1 frames", "key=value"},
+        {"tau=1 frames", "KEY=VALUE"},
         {"tau=1 frams=3", "did you mean 'frames'"},
         {"tau=1 polcy=lru", "did you mean 'policy'"},
         {"tau=1 frames=", "from 1 to"},
         {"tau=1 frames=3x", "'3x'"},
         {"tau=1 seed=18446744073709551617", "whole number"},
-        {"tau=1 scope=loc", "global|local"},
-        {"tau=1 policy=aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa", "no policy"},
+        {"tau=1 scope=loc", "global, local"},
+        {"tau=1 policy=aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa", "unknown policy"},
         {"tau=000000000000000000000000000000000000000000000000000000000000001", "too long"},
     };
     struct settings defaults;
