@@ -6,6 +6,7 @@
 #include "mm/observe/replay.h"
 #include "mm/remedy/allocation.h"
 #include "mm/remedy/standby.h"
+#include "mm/store/disk.h"
 
 cycles_t trace_epoch;
 
@@ -109,6 +110,22 @@ static uint32_t frames_owned(const struct space *space)
     return count;
 }
 
+/* The totals, and for each frame its owner's pid: 0 for a page that nobody maps, null if free. */
+static void write_pool(void)
+{
+    json_number("faults", stats.counts.faults);
+    json_number("user_us", clock_to_us(total_user_time()));
+    json_number("disk_queue", disk_queue_length);
+    json_begin_array("pool");
+    for (struct frame *frame = pool.frames; frame < pool.frames + pool.size; frame++) {
+        if (frame->page)
+            json_number(NULL, page_owner(frame->page) ? (uint64_t)page_owner(frame->page)->pid : 0);
+        else
+            json_null(NULL);
+    }
+    json_end_array();
+}
+
 void trace_report_frames(void)
 {
     json_begin_event("sample");
@@ -121,8 +138,12 @@ void trace_report_frames(void)
         json_number("frames", frames_owned(space));
         json_number("demand", allocation_demand(space));
         json_bool("suspended", space->demand.suspended);
+        if (settings.sample_frames)
+            json_bool("paging", space->thread->state == THREAD_SLEEPING && !space->thread->resting);
         json_end_object();
     }
     json_end_array();
+    if (settings.sample_frames)
+        write_pool();
     json_end_event();
 }

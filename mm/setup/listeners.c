@@ -8,6 +8,7 @@
 #include "mm/observe/audit.h"
 #include "mm/observe/debug.h"
 #include "mm/observe/load_ref.h"
+#include "mm/observe/moments.h"
 #include "mm/observe/replay.h"
 #include "mm/observe/trace.h"
 #include "mm/observe/track.h"
@@ -27,11 +28,13 @@ bool listeners_wanted(void)
 {
     return pool.tracking || pool.load_unreferenced || pool.local || settings.load_control ||
            settings.free_low || settings.prepage || settings.trace || settings.steps ||
-           settings.check || debug_wanted.has_patterns;
+           settings.moments || settings.check || debug_wanted.has_patterns;
 }
 
 void on_trap_begins(struct space *space, struct trap_frame *frame)
 {
+    if (settings.moments)
+        moments_note_trap(space, frame);
     if (replay.space && frame->vector == VECTOR_PAGE_FAULT)
         replay_note_trap(read_cr2(), frame);
     if (pool.tracking)
@@ -43,6 +46,8 @@ bool on_page_found(struct fault *fault, enum fault_result *result)
     struct page *page = fault->page;
     bool resident = page->frame && !page->in_transit;
 
+    if (settings.moments)
+        moments_report("page_found", fault);
     if (resident && frame_on_standby(page->frame))
         standby_reclaim(fault);
     if (page->prepaged && !page->in_transit)
@@ -92,11 +97,15 @@ bool on_frame_wanted(struct space *space, struct frame **free, struct policy **d
 void on_victim_chosen(struct page *victim, struct eviction *eviction)
 {
     trace_note_victim(victim, eviction);
+    if (settings.moments)
+        moments_note_victim(victim, eviction);
     debug_note_victim(victim);
 }
 
 bool on_page_read(struct fault *fault, bool *filled)
 {
+    if (settings.moments)
+        moments_report("page_read", fault);
     if (!settings.prepage || fault->page->slot == NO_SLOT)
         return false;
     *filled = prepage_read_with_neighbours(fault);
@@ -105,6 +114,8 @@ bool on_page_read(struct fault *fault, bool *filled)
 
 void on_page_loaded(struct fault *fault)
 {
+    if (settings.moments)
+        moments_report("page_loaded", fault);
     if (settings.steps)
         replay_note_fault(fault);
     if (settings.trace)
@@ -115,6 +126,8 @@ void on_fault_ends(struct fault *fault, enum fault_result result)
 {
     bool mapped = result == FAULT_DONE && !fault->region->ops;
 
+    if (settings.moments)
+        moments_note_end(fault);
     if (mapped && fault->region->locked)
         mapping_behind(fault->pte)->locked = true;
     if (pool.tracking && mapped && page_in_pool(fault->page))

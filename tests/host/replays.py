@@ -31,7 +31,7 @@ def generate(seed, length, pages):
     return [(number, int(chance.random() < 0.3)) for number in numbers[:length]]
 
 
-def replay(references, settings_list, steps=False, **options):
+def replay(references, settings_list, steps=False, listener=None, **options):
     """One outcome for each set of settings. Unless `options` say otherwise, from the kernel."""
     words = [page << 1 | write for page, write in references]
     pages = max(page for page, _ in references) + 1
@@ -41,7 +41,7 @@ def replay(references, settings_list, steps=False, **options):
         path.write_bytes(struct.pack(f"<{len(words)}I", *words))
         experiments = [Experiment.replay(path, len(words), pages, {**common, **settings})
                        for settings in settings_list]
-        return engine.run(experiments, engine.Options(**options))
+        return engine.run(experiments, engine.Options(**options), listener)
 
 
 def victims(outcome):
