@@ -46,6 +46,8 @@ NEEDS: dict[str, Sequence[Need]] = {
         lambda one: one.setting("allocation") == "pff", "it goes with allocation=pff")]),
     **dict.fromkeys(("trace_every", "trace_limit"), [_with("trace")]),
     "min_frames": [PROGRAMS, _with("scope", "allocation")],
+    "sample_frames": [PROGRAMS, _with("sample_ms")],
+    "moments": [Need(lambda one: False, "no command shows its events (docs/protocol.md)")],
     "turn_ms": [PROGRAMS, _with("load_control")],
     "free_high": [_with("free_low")],
     "max_writes": [_with("latency")],
