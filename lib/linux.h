@@ -1,26 +1,21 @@
 /* The numbers of the Linux i386 interface that pagelab implements. `man 2` describes the calls. */
 #pragma once
 
+#include "lib/linux_file.h"
+
 /* EAX holds the number; EBX, ECX, EDX, ESI, EDI and EBP the arguments; EAX returns -errno. */
 #define SYSCALL_VECTOR 0x80
 
 #define SYS_exit          1
 #define SYS_fork          2
-#define SYS_read          3
-#define SYS_write         4
-#define SYS_open          5
-#define SYS_close         6
 #define SYS_waitpid       7
-#define SYS_unlink        10
 #define SYS_execve        11
-#define SYS_lseek         19
 #define SYS_getpid        20
 #define SYS_nice          34
 #define SYS_kill          37
 #define SYS_brk           45
 #define SYS_getppid       64
 #define SYS_munmap        91
-#define SYS_ftruncate     93
 #define SYS_mprotect      125
 #define SYS_msync         144
 #define SYS_mlock         150
@@ -86,19 +81,6 @@
 #define SIGURG   23
 #define SIGWINCH 28
 #define SIGRTMAX 64
-
-#define O_RDONLY  0
-#define O_WRONLY  1
-#define O_RDWR    2
-#define O_ACCMODE 3
-#define O_CREAT   0100
-#define O_EXCL    0200
-#define O_TRUNC   01000
-#define O_APPEND  02000
-
-#define SEEK_SET 0
-#define SEEK_CUR 1
-#define SEEK_END 2
 
 #define PROT_NONE  0
 #define PROT_READ  1

@@ -1,35 +1,48 @@
 #include "kernel/file/descriptor.h"
 
-#include "lib/linux.h"
-#include "mm/heap/kmalloc.h"
+#include "kernel/file/terminal.h"
 
 #define CONSOLE_DESCRIPTORS 3
+#define FIRST_UMASK         022
 
-/* It has one user more than there are descriptors, so it is never freed. */
-static struct open_file console = {.users = 1, .readable = true, .writable = true};
+_Static_assert(DESCRIPTORS_MAX <= 32, "a bit of a word for each");
+
+/* Visits the descriptors whose bits are set. */
+#define for_each_number(number, bits)                                                              \
+    for (uint32_t rest = (bits), number; rest && (number = (uint32_t)__builtin_ctz(rest), true);   \
+         rest &= rest - 1)
 
 void descriptors_open_console(struct descriptors *table)
 {
     for (unsigned number = 0; number < CONSOLE_DESCRIPTORS; number++)
-        table->open[number] = &console;
-    console.users += CONSOLE_DESCRIPTORS;
+        descriptor_set(table, number, &terminal_file, false);
+    table->umask = FIRST_UMASK;
 }
 
 void descriptors_copy(struct descriptors *target, const struct descriptors *source)
 {
-    for (unsigned number = 0; number < DESCRIPTORS_MAX; number++) {
-        if (source->open[number]) {
-            target->open[number] = source->open[number];
-            target->open[number]->users++;
-        }
+    for_each_number(number, source->in_use) {
+        target->open[number] = source->open[number];
+        target->open[number]->users++;
     }
+    target->in_use = source->in_use;
+    target->close_on_exec = source->close_on_exec;
+    target->folder = open_file_share(source->folder);
+    target->umask = source->umask;
+}
+
+void descriptors_close_for_exec(struct descriptors *table)
+{
+    for_each_number(number, table->close_on_exec)
+        descriptor_close(table, number);
 }
 
 void descriptors_close_all(struct descriptors *table)
 {
-    for (unsigned number = 0; number < DESCRIPTORS_MAX; number++)
-        if (table->open[number])
-            descriptor_close(table, number);
+    for_each_number(number, table->in_use)
+        descriptor_close(table, number);
+    open_file_release(table->folder);
+    table->folder = NULL;
 }
 
 struct open_file *descriptor_find(const struct descriptors *table, uint32_t number)
@@ -37,22 +50,20 @@ struct open_file *descriptor_find(const struct descriptors *table, uint32_t numb
     return number < DESCRIPTORS_MAX ? table->open[number] : NULL;
 }
 
-int descriptor_open(struct descriptors *table, const struct open_file *model)
+int descriptor_find_free(const struct descriptors *table, uint32_t lowest)
 {
-    int number = 0;
+    for (uint32_t number = lowest; number < DESCRIPTORS_MAX; number++)
+        if (!table->open[number])
+            return (int)number;
+    return -EMFILE;
+}
 
-    while (table->open[number])
-        if (++number == DESCRIPTORS_MAX)
-            return -EMFILE;
-
-    struct open_file *open = kmalloc(sizeof *open);
-    if (!open)
-        return -ENOMEM;
-    *open = *model;
-    open->users = 1;
-    file_share(open->file);
-    table->open[number] = open;
-    return number;
+void descriptor_set(struct descriptors *table, uint32_t number, struct open_file *open,
+                    bool close_on_exec)
+{
+    table->open[number] = open_file_share(open);
+    table->in_use |= 1u << number;
+    table->close_on_exec |= (uint32_t)close_on_exec << number;
 }
 
 void descriptor_close(struct descriptors *table, uint32_t number)
@@ -60,8 +71,7 @@ void descriptor_close(struct descriptors *table, uint32_t number)
     struct open_file *open = table->open[number];
 
     table->open[number] = NULL;
-    if (--open->users)
-        return;
-    file_release(open->file);
-    kfree(open);
+    table->in_use &= ~(1u << number);
+    table->close_on_exec &= ~(1u << number);
+    open_file_release(open);
 }

@@ -152,7 +152,9 @@ static bool wait_for_line(struct process *self)
     return false;
 }
 
-int terminal_read(vaddr_t buffer, uint32_t size)
+/* At most one line, edited by the user. */
+static int read_terminal(UNUSED struct open_file *open, vaddr_t buffer, uint32_t size,
+                         UNUSED uint32_t *position)
 {
     char text[LINE_SIZE];
 
@@ -167,6 +169,27 @@ int terminal_read(vaddr_t buffer, uint32_t size)
     line.finished = line.length > 0;
     return user_write(current_space(), buffer, text, size) ? (int)size : -EFAULT;
 }
+
+static int write_part(UNUSED struct open_file *open, char *memory, uint32_t size,
+                      UNUSED uint32_t *position)
+{
+    console_output(current_space()->pid, memory, size);
+    return (int)size;
+}
+
+static int write_terminal(struct open_file *open, vaddr_t buffer, uint32_t size, uint32_t *position)
+{
+    return open_file_transfer(open, buffer, size, position, false, write_part);
+}
+
+const struct open_kind terminal_kind = {
+    .mode = S_IFCHR | 0620,
+    .read = read_terminal,
+    .write = write_terminal,
+};
+
+/* It has one user more than there are descriptors, so it is never freed. */
+struct open_file terminal_file = {&terminal_kind, .users = 1, .readable = true, .writable = true};
 
 static void stop_waiting(UNUSED struct timer *timer)
 {

@@ -5,13 +5,14 @@
  */
 #pragma once
 
-#include "boot/layout.h"
+#include "kernel/file/open_file.h"
 
 /* Until this is called, as with console=events, the input is at its end. */
 void terminal_init(void);
 
-/* `read` on the console: at most one line, edited by the user. Returns its length or -errno. */
-int terminal_read(vaddr_t buffer, uint32_t size);
+/* The console, as a kind of file and as the one that programs start with. */
+extern const struct open_kind terminal_kind;
+extern struct open_file terminal_file;
 
 /* lib/inspect.h describes these. */
 int sys_wait_key(uint32_t milliseconds, bool only_interrupt);

@@ -1,5 +1,6 @@
 #include "kernel/syscall/sys_memory.h"
 
+#include "kernel/file/regular.h"
 #include "kernel/process/process.h"
 #include "mm/backing.h"
 #include "mm/evict.h"
@@ -100,7 +101,7 @@ static int choose_file(struct region *model, uint32_t descriptor, uint32_t first
 
     if (!open)
         return -EBADF;
-    if (!open->file)
+    if (open->kind != &regular_kind)
         return -ENODEV;
     if (first_page + region_size(model) / PAGE_SIZE < first_page)
         return -EOVERFLOW;

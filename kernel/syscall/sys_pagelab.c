@@ -1,6 +1,7 @@
 #include "kernel/syscall/sys_pagelab.h"
 
 #include "drivers/power.h"
+#include "kernel/file/regular.h"
 #include "kernel/process/process.h"
 #include "kernel/tick.h"
 #include "lib/json.h"
@@ -66,7 +67,7 @@ int sys_replay_begin(uint32_t descriptor, vaddr_t plan_address)
 
     if (!current_thread->system)
         return -EPERM;
-    if (!open || !open->file)
+    if (!open || open->kind != &regular_kind)
         return -EBADF;
     if (replay.space || process_any_ordinary())
         return -EBUSY;

@@ -2,7 +2,7 @@
 
 #include "kernel/file/terminal.h"
 #include "kernel/process/process.h"
-#include "kernel/syscall/sys_file.h"
+#include "kernel/syscall/file_calls.h"
 #include "kernel/syscall/sys_inspect.h"
 #include "kernel/syscall/sys_memory.h"
 #include "kernel/syscall/sys_pagelab.h"
@@ -29,14 +29,6 @@ static int call(const struct trap_frame *frame)
     case SYS_sched_yield:   return sys_sched_yield();
     case SYS_nanosleep:     return sys_nanosleep(a);
     case SYS_clock_gettime: return sys_clock_gettime(a, b);
-
-    case SYS_open:          return sys_open(a, b);
-    case SYS_close:         return sys_close(a);
-    case SYS_read:          return sys_read(a, b, c);
-    case SYS_write:         return sys_write(a, b, c);
-    case SYS_lseek:         return sys_lseek(a, (int)b, c);
-    case SYS_ftruncate:     return sys_ftruncate(a, (int)b);
-    case SYS_unlink:        return sys_unlink(a);
 
     case SYS_brk:           return sys_brk(a);
     case SYS_mmap2:         return sys_mmap2(a, b, c, frame->esi, frame->edi, frame->ebp);
@@ -69,7 +61,7 @@ static int call(const struct trap_frame *frame)
     case SYS_PAGER_SUPPLY:  return sys_pager_supply(a, b);
     case SYS_PAGER_RECLAIM: return sys_pager_reclaim(a, b);
     case SYS_PHYSICAL:      return sys_physical(a);
-    default:                return -ENOSYS;
+    default:                return file_call(frame);
     }
     /* clang-format on */
 }

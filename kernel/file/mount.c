@@ -1,0 +1,19 @@
+#include "kernel/file/mount.h"
+
+#include "lib/string.h"
+
+const struct mount mounts[] = {
+    {NULL, NULL},
+};
+
+const struct mount *mount_find(const char *path, const char **rest)
+{
+    for (const struct mount *mount = mounts; mount->folder; mount++) {
+        size_t length = strlen(mount->folder);
+        if (strncmp(path, mount->folder, length) == 0 && (!path[length] || path[length] == '/')) {
+            *rest = path + length + (path[length] == '/');
+            return mount;
+        }
+    }
+    return NULL;
+}
