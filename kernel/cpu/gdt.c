@@ -61,4 +61,7 @@ void gdt_init(void (*double_fault)(void))
     __asm__ volatile("mov %w0, %%ds; mov %w0, %%es" : : "r"(USER_DATA));
     __asm__ volatile("mov %w0, %%fs; mov %w0, %%gs" : : "r"(0));
     __asm__ volatile("ltr %w0" : : "r"(MAIN_TASK));
+
+    /* After a reset the LDT is the first 64 KiB, where a program could write its own gates. */
+    __asm__ volatile("lldt %w0" : : "r"(0));
 }

@@ -127,6 +127,17 @@ TEST(segments_and_alignment)
     CHECK_INSTRUCTION(SIGSEGV, "or $1, %%esp; movaps (%%esp), %%xmm0");
 }
 
+/* A CPU starts with an LDT at address 0, and a program may map pages there. */
+TEST(there_is_no_local_descriptor_table)
+{
+    const uint64_t data_segment = 0x00CFF3000000FFFF;
+    uint64_t *table = mmap((void *)PAGE_SIZE, PAGE_SIZE, READ_WRITE,
+                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+
+    CHECK_KILLS(SIGSEGV, if (table != MAP_FAILED) *table = data_segment;
+                __asm__ volatile("mov %0, %%fs" : : "r"(PAGE_SIZE | 7)));
+}
+
 /* The kernel must not rely on anything that the program has left in the CPU. */
 TEST(odd_state_survives_a_fault_and_a_call)
 {
