@@ -38,7 +38,7 @@ GUEST_TESTS := $(basename $(notdir $(GUEST_FILES)))
 all: user guest-tests
 user: $(USER_PROGRAMS:%=build/user/bin/%) $(USER_PROGRAMS:%=build/user/elf/%) $(USER_RUNTIME) \
 	build/user/cflags build/user/ldflags
-guest-tests: $(GUEST_TESTS:%=build/user/tests/%)
+guest-tests: $(GUEST_TESTS:%=build/user/tests/%) build/user/tests/linux/init
 
 build/user/obj/%.o: %.c
 	@mkdir -p $(@D)
@@ -75,6 +75,7 @@ $(foreach folder,$(USER_FOLDERS), \
 $(foreach name,$(GUEST_TESTS), \
 	$(eval $(call user_program,build/user/tests/$(name), \
 		tests/guest/$(name).c $(wildcard tests/guest/common/*.c))))
+$(eval $(call user_program,build/user/tests/linux/init,tests/guest/linux/init.c))
 
 build/user/bin/%: build/user/elf/%
 	@mkdir -p $(@D)

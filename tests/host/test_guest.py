@@ -3,6 +3,7 @@
 import re
 
 import guests
+import linux_guest
 import pytest
 
 from pagelab import catalog
@@ -26,6 +27,19 @@ def test_on_pagelab(entry):
 def test_on_linux(entry, tmp_path):
     run = guests.run_on_linux(entry.command, tmp_path)
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+@pytest.mark.soak
+def test_on_linux_in_qemu(tmp_path):
+    """The same on a 32-bit Linux of its own, since some hosts cannot run these files."""
+    programs = [suite.program(command) for command in
+                [*(entry.command for entry in PORTABLE), "stress 1 10000", "stress 2 10000"]]
+    commands = [[f"/bin/{one.path.name}", *one.args] for one in programs]
+    answers = linux_guest.run(commands, {f"/bin/{one.path.name}": one.path for one in programs},
+                              tmp_path)
+    failures = [f"{' '.join(words)} gave {code}:\n{output}"
+                for words, (code, output) in zip(commands, answers) if code]
+    assert not failures, "\n".join(failures)
 
 
 def test_the_manifest_leaves_no_test_out():

@@ -107,7 +107,7 @@ def on_pagelab(words: Sequence[str], settings: Mapping[str, Value],
     return watch.rounds()
 
 
-def _cpio_entry(name: str, mode: int, data: bytes = b"") -> bytes:
+def cpio_entry(name: str, mode: int, data: bytes = b"") -> bytes:
     """The "newc" format: inode, mode, owner, group, links, time, size, four device numbers,
     the name's size and a checksum."""
     fields = (0, mode, 0, 0, 1, 0, len(data), 0, 0, 0, 0, len(name) + 1, 0)
@@ -117,10 +117,10 @@ def _cpio_entry(name: str, mode: int, data: bytes = b"") -> bytes:
 
 def initramfs(linux: Linux) -> bytes:
     return b"".join([
-        _cpio_entry("init", stat.S_IFREG | 0o755, (paths.PROGRAMS / PROGRAM).read_bytes()),
-        _cpio_entry("brd.ko", stat.S_IFREG | 0o644, linux.ram_disk_module.read_bytes()),
-        _cpio_entry("proc", stat.S_IFDIR | 0o755), _cpio_entry("dev", stat.S_IFDIR | 0o755),
-        _cpio_entry("TRAILER!!!", 0)])
+        cpio_entry("init", stat.S_IFREG | 0o755, (paths.PROGRAMS / PROGRAM).read_bytes()),
+        cpio_entry("brd.ko", stat.S_IFREG | 0o644, linux.ram_disk_module.read_bytes()),
+        cpio_entry("proc", stat.S_IFDIR | 0o755), cpio_entry("dev", stat.S_IFDIR | 0o755),
+        cpio_entry("TRAILER!!!", 0)])
 
 
 def on_linux(words: Sequence[str], linux: Linux, workdir: Path) -> list[Round]:
