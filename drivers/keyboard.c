@@ -46,7 +46,7 @@ static char character_of(uint8_t code)
     bool letter = character >= 'a' && character <= 'z';
 
     if (control)
-        return letter ? character - 'a' + 1 : '\0';
+        return letter || character == '\\' ? character & 0x1F : '\0';
     if ((left_shift || right_shift) != (caps_lock && letter) && code < sizeof shifted - 1)
         return shifted[code];
     return character;

@@ -3,6 +3,7 @@
 #include "kernel/cpu/trap.h"
 #include "kernel/process/explain.h"
 #include "kernel/process/process.h"
+#include "kernel/signal/signal.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/instruction.h"
 #include "mm/moment.h"
@@ -29,7 +30,7 @@ static void prepare_to_return(struct process *self, struct trap_frame *frame)
 {
     if (thread_should_yield)
         thread_yield();
-    while (!self->thread.killed) {
+    while (!self->thread.interrupted || signal_deliver(frame)) {
         if (self->stopped) {
             hold_release_all(&self->space); /* the others may need those frames meanwhile */
             thread_rest(NULL);

@@ -14,9 +14,14 @@
 #define SYS_nice          34
 #define SYS_kill          37
 #define SYS_brk           45
+#define SYS_setpgid       57
 #define SYS_getppid       64
+#define SYS_getpgrp       65
+#define SYS_setsid        66
 #define SYS_munmap        91
+#define SYS_wait4         114
 #define SYS_mprotect      125
+#define SYS_getpgid       132
 #define SYS_msync         144
 #define SYS_mlock         150
 #define SYS_munlock       151
@@ -112,11 +117,19 @@
 #define MCL_CURRENT 1
 #define MCL_FUTURE  2
 
-#define WNOHANG   1
-#define WUNTRACED 2
+#define WNOHANG    1
+#define WUNTRACED  2
+#define WCONTINUED 8
+#define __WALL     0x40000000
 
-#define CLOCK_REALTIME  0
-#define CLOCK_MONOTONIC 1
+#define CLOCK_REALTIME           0
+#define CLOCK_MONOTONIC          1
+#define CLOCK_PROCESS_CPUTIME_ID 2
+#define CLOCK_THREAD_CPUTIME_ID  3
+#define CLOCK_MONOTONIC_RAW      4
+#define CLOCK_REALTIME_COARSE    5
+#define CLOCK_MONOTONIC_COARSE   6
+#define CLOCK_BOOTTIME           7
 
 #define AT_NULL   0
 #define AT_PAGESZ 6

@@ -33,9 +33,10 @@ static void echo(const char *text)
     console_write_screen(text, strlen(text));
 }
 
-static bool is_interrupt(char key)
+/* A program may ignore the first two, and there is no other terminal to kill it from. */
+static int signal_for(char key)
 {
-    return key == CTRL('C') || key == CTRL('Z');
+    return key == CTRL('C') ? SIGINT : key == CTRL('Z') ? SIGTSTP : key == CTRL('\\') ? SIGKILL : 0;
 }
 
 /* Returns false if the foreground is empty. What was typed for those processes goes with them. */
@@ -45,12 +46,12 @@ static bool interrupt_foreground(char key)
 
     for_each_process(process) {
         if (process->foreground && !process->zombie) {
-            process_signal(process, key == CTRL('C') ? SIGINT : SIGTSTP);
+            process_signal(process, signal_for(key));
             any = true;
         }
     }
     if (any) {
-        echo(key == CTRL('C') ? "^C\n" : "^Z\n");
+        echo((char[]){'^', key + '@', '\n', '\0'});
         line = (struct line){0};
     }
     return any;
@@ -62,7 +63,7 @@ static void receive(char key)
     bool second_half = previous == '\r' && key == '\n';
 
     previous = key;
-    if (is_interrupt(key) && interrupt_foreground(key)) {
+    if (signal_for(key) && interrupt_foreground(key)) {
         taken = arrived;
     } else if (!second_half && arrived - taken < QUEUE_SIZE) {
         keys[arrived++ % QUEUE_SIZE] = key == '\r' ? '\n' : key;
@@ -99,7 +100,7 @@ static int take_interrupt(void)
     receive_from_serial();
     for (uint32_t next = taken; next != arrived;) {
         char key = keys[next++ % QUEUE_SIZE];
-        if (is_interrupt(key)) {
+        if (signal_for(key)) {
             taken = next;
             return key;
         }
@@ -136,7 +137,7 @@ static void edit_line(char key)
 /* False if the process must go without: one in the background finds the input at its end. */
 static bool wait_for_line(struct process *self)
 {
-    while (!self->thread.killed) {
+    while (!self->thread.interrupted) {
         int key;
         if (self->stopped)
             thread_rest(NULL);
@@ -146,7 +147,7 @@ static bool wait_for_line(struct process *self)
             return true;
         else if ((key = take_key()) >= 0)
             edit_line((char)key);
-        else if (!self->thread.killed) /* looking for a key may have found a Ctrl-C */
+        else if (!self->thread.interrupted) /* looking for a key may have found a Ctrl-C */
             thread_rest(&key_arrived);
     }
     return false;
@@ -159,7 +160,7 @@ static int read_terminal(UNUSED struct open_file *open, vaddr_t buffer, uint32_t
     char text[LINE_SIZE];
 
     if (!attached || !size || !wait_for_line(current_process()))
-        return 0;
+        return current_thread->interrupted ? -EINTR : 0;
 
     /* Writing to the program's memory may sleep, so the bytes first leave the line. */
     size = MIN(size, line.length);

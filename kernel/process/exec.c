@@ -2,6 +2,7 @@
 
 #include "kernel/cpu/gdt.h"
 #include "kernel/file/fs.h"
+#include "kernel/signal/signal.h"
 #include "lib/elf.h"
 #include "lib/string.h"
 #include "mm/backing.h"
@@ -203,6 +204,8 @@ int exec_replace(const char *path, const struct arguments *arguments, const char
     /* From here there is no old program to return to. Clearing may sleep, so keep the file. */
     file_share(image.file);
     space_clear(&self->space);
+    if (self->signals)
+        signals_exec(self->signals);
     self->thread.system &= image.file->system;
     if (!install(self, &image))
         space_kill(&self->space, SIGKILL, "there is no memory for the regions of its new program");

@@ -1,7 +1,7 @@
 #include "kernel/process/explain.h"
 
 #include "kernel/cpu/trap.h"
-#include "kernel/process/process.h"
+#include "kernel/signal/signal.h"
 #include "lib/elf.h"
 #include "mm/progress/kill.h"
 
@@ -73,7 +73,13 @@ void explain_bad_access(const struct fault *fault, enum fault_result result,
                                                         : "read of";
     vaddr_t page = ROUND_DOWN(fault->address, PAGE_SIZE);
     char what[TEXT_MAX], region[TEXT_MAX / 2];
+    int signal = result == FAULT_BAD_ADDRESS || result == FAULT_PROTECTION ? SIGSEGV : SIGBUS;
+    int code = signal == SIGBUS             ? BUS_ADRERR
+               : result == FAULT_PROTECTION ? SEGV_ACCERR
+                                            : SEGV_MAPERR;
 
+    if (signal_catch_fault(signal, code, fault->address, frame))
+        return;
     if (result == FAULT_BAD_ADDRESS) {
         format(what, sizeof what, "%s bad address 0x%08x (%s)", access, fault->address,
                why_unmapped(fault->space, fault->address, frame));
@@ -87,7 +93,7 @@ void explain_bad_access(const struct fault *fault, enum fault_result result,
     else
         format(what, sizeof what, "%s page 0x%08x (%s), %s,", access, page, region,
                why_unavailable(result));
-    die(result == FAULT_PROTECTION ? SIGSEGV : SIGBUS, what, frame);
+    die(signal, what, frame);
 }
 
 static int signal_for(uint32_t vector)
@@ -111,7 +117,38 @@ static int signal_for(uint32_t vector)
     }
 }
 
+static int floating_point_code(unsigned exceptions)
+{
+    /* Invalid, denormal, division by zero, overflow, underflow, inexact (SDM volume 1, 8.1.3). */
+    static const int codes[] = {FPE_FLTINV, FPE_FLTUND, FPE_FLTDIV,
+                                FPE_FLTOVF, FPE_FLTUND, FPE_FLTRES};
+
+    return exceptions ? codes[__builtin_ctz(exceptions)] : SI_KERNEL;
+}
+
+static int code_for(uint32_t vector)
+{
+    switch (vector) {
+    case VECTOR_DIVIDE:
+        return FPE_INTDIV;
+    case VECTOR_X87:
+    case VECTOR_SIMD:
+        return floating_point_code(fpu_exceptions(vector == VECTOR_SIMD));
+    case VECTOR_DEBUG:
+        return TRAP_TRACE;
+    case VECTOR_INVALID_OPCODE:
+        return ILL_ILLOPN;
+    case VECTOR_ALIGNMENT:
+        return BUS_ADRALN;
+    default:
+        return SI_KERNEL;
+    }
+}
+
 void explain_exception(const struct trap_frame *frame)
 {
-    die(signal_for(frame->vector), trap_name(frame->vector), frame);
+    int signal = signal_for(frame->vector), code = code_for(frame->vector);
+
+    if (!signal_catch_fault(signal, code, code == SI_KERNEL ? 0 : frame->eip, frame))
+        die(signal, trap_name(frame->vector), frame);
 }

@@ -1,6 +1,7 @@
 #include "kernel/process/process.h"
 
 #include "kernel/experiment/results.h"
+#include "kernel/signal/signal.h"
 #include "lib/linux.h"
 #include "lib/string.h"
 #include "mm/heap/kmalloc.h"
@@ -39,6 +40,7 @@ int process_create(struct process *parent, bool system, struct process **result)
     process->thread.system = system;
     process->space.pid = ++last_pid;
     process->parent = parent;
+    process->group = parent ? parent->group : FIRST_GROUP;
     process->started = process->space.demand.since = clock_now();
     list_append(&processes, &process->link);
     process_count++;
@@ -52,6 +54,8 @@ static void release_resources(struct process *process)
     descriptors_close_all(&process->descriptors);
     file_release(process->program);
     process->program = NULL;
+    if (process->signals)
+        signals_free(process);
 }
 
 static void reap(struct process *process)
@@ -75,7 +79,8 @@ int process_fork(void)
 
     if (error)
         return error;
-    if (!space_fork(&parent->space, &child->space)) {
+    if (!space_fork(&parent->space, &child->space) ||
+        (parent->signals && !signals_fork(parent, child))) {
         process_abandon(child);
         return -ENOMEM;
     }
@@ -95,9 +100,17 @@ int process_fork(void)
     return child->space.pid;
 }
 
-static void tell_parent(const struct process *process)
+static void tell_parent(struct process *process, int status)
 {
-    thread_wake_all(process->parent ? &child_changed : &orphan_died);
+    struct process *parent = process->parent;
+
+    process->status = status;
+    if (parent)
+        thread_wake_all(&child_changed);
+    if (parent && parent->signals && !signal_send_child(process, status) && process->zombie)
+        process->parent = NULL;
+    if (!process->parent)
+        thread_wake_all(&orphan_died);
 }
 
 void process_exit(int status)
@@ -112,63 +125,81 @@ void process_exit(int status)
     for_each_process(child) {
         if (child->parent == self) {
             child->parent = NULL;
-            tell_parent(child);
+            tell_parent(child, child->status);
         }
     }
-    self->status = status;
     self->zombie = true;
-    tell_parent(self);
+    tell_parent(self, status);
     thread_exit();
 }
 
-static bool is_awaited(const struct process *child, int pid)
+bool process_is_named(const struct process *process, int pid)
 {
-    /* There are no process groups, so any pid below 1 means any child. */
-    return child->parent == current_process() && (pid < 1 || child->space.pid == pid);
+    if (pid > 0)
+        return process->space.pid == pid;
+    return pid == -1 || -process->group == (pid ? pid : -current_process()->group);
 }
 
-int process_wait(int pid, unsigned options, int *status)
+static bool has_news(const struct process *child, unsigned options)
 {
-    while (!current_thread->killed) {
+    return child->zombie ||
+           (child->status && (options & (child->stopped ? WUNTRACED : WCONTINUED)));
+}
+
+static int collect_news(struct process *child, int *status, struct usage *usage)
+{
+    int pid = child->space.pid;
+
+    *status = child->status;
+    *usage = usage_of(child);
+    usage_add(usage, &child->children);
+    child->status = 0;
+    if (child->zombie) {
+        usage_add(&current_process()->children, usage);
+        reap(child);
+    }
+    return pid;
+}
+
+int process_wait(int pid, unsigned options, int *status, struct usage *usage)
+{
+    for (;;) {
         bool any = false;
         for_each_process(child) {
-            if (!is_awaited(child, pid))
+            if (child->parent != current_process() || !process_is_named(child, pid))
                 continue;
-            int found = child->space.pid;
+            if (has_news(child, options))
+                return collect_news(child, status, usage);
             any = true;
-            if (child->zombie) {
-                *status = child->status;
-                reap(child);
-                return found;
-            }
-            if (child->unreported_stop && (options & WUNTRACED)) {
-                *status = STATUS_STOPPED(child->unreported_stop);
-                child->unreported_stop = 0;
-                return found;
-            }
         }
         if (!any || (options & WNOHANG))
             return any ? 0 : -ECHILD;
+        if (current_thread->interrupted)
+            return -EINTR;
         thread_rest(&child_changed);
     }
-    return -EINTR;
 }
 
 void process_signal(struct process *process, int signal)
 {
-    if (process->zombie || signal == SIGCHLD || signal == SIGURG || signal == SIGWINCH)
+    signal_send(process, signal, (struct cause){.code = SI_KERNEL});
+}
+
+void process_stop(struct process *process, int signal)
+{
+    if (process->stopped)
         return;
-    if (signal == SIGCONT) {
-        process->stopped = false;
-        process->unreported_stop = 0;
-        thread_wake(&process->thread);
-    } else if (signal >= SIGSTOP && signal <= SIGTTOU) {
-        process->stopped = true;
-        process->unreported_stop = signal;
-        tell_parent(process);
-    } else {
-        thread_kill(&process->thread, signal);
-    }
+    process->stopped = true;
+    tell_parent(process, STATUS_STOPPED(signal));
+}
+
+void process_continue(struct process *process)
+{
+    if (!process->stopped)
+        return;
+    process->stopped = false;
+    thread_wake(&process->thread);
+    tell_parent(process, STATUS_CONTINUED);
 }
 
 void process_wait_for_all(void)

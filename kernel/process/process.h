@@ -2,14 +2,17 @@
 #pragma once
 
 #include "kernel/file/descriptor.h"
+#include "kernel/process/usage.h"
 
 #define PROCESSES_MAX 128
 #define KERNEL_PID    1 /* the parent of orphans, and of the programs that the kernel starts */
+#define FIRST_GROUP   2 /* which those programs share, like the commands of a script */
 
 /* The status that waitpid gives. */
 #define STATUS_EXITED(code)    (((code)&0xFF) << 8)
 #define STATUS_KILLED(signal)  (signal)
 #define STATUS_STOPPED(signal) ((signal) << 8 | 0x7F)
+#define STATUS_CONTINUED       0xFFFF
 
 struct process {
     struct thread thread;
@@ -22,10 +25,12 @@ struct process {
     bool from_jobs;         /* the kernel started it */
     bool foreground;        /* Ctrl-C is meant for it */
     bool stopped;
-    int unreported_stop; /* the signal, until waitpid has told of it */
     bool zombie;
-    int status;
+    int status; /* for waitpid; of a stop or its end only until that has been told, then 0 */
+    int group;
+    struct signals *signals; /* or NULL (kernel/signal/signal.h) */
     cycles_t started;
+    struct usage children; /* of those that it has waited for */
 };
 
 /* Zombies included, oldest first. */
@@ -55,11 +60,17 @@ void process_abandon(struct process *process);
 int process_fork(void);
 _Noreturn void process_exit(int status);
 
-/* As waitpid, with the status in kernel memory. */
-int process_wait(int pid, unsigned options, int *status);
+/* As wait4, with the answers in kernel memory. */
+int process_wait(int pid, unsigned options, int *status, struct usage *usage);
 
-/* Takes the signal's default action: there are no handlers. */
+/* Whether the `pid` of kill or waitpid means it: -1 is all, 0 our group, and -N group N. */
+bool process_is_named(const struct process *process, int pid);
+
+/* Sends a signal in the kernel's name. */
 void process_signal(struct process *process, int signal);
+
+void process_stop(struct process *process, int signal);
+void process_continue(struct process *process);
 
 /* For the kernel's main thread: reaps its children until no process is left. */
 void process_wait_for_all(void);

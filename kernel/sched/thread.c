@@ -142,7 +142,7 @@ cycles_t thread_rest_for(cycles_t duration)
     struct alarm alarm = {TIMER_INIT(alarm.timer, ring), current_thread};
 
     timer_start(&alarm.timer, duration);
-    while (timer_running(&alarm.timer) && !current_thread->killed)
+    while (timer_running(&alarm.timer) && !current_thread->interrupted)
         thread_rest(NULL);
     timer_stop(&alarm.timer);
 
@@ -164,7 +164,7 @@ void thread_wake(struct thread *thread)
 void thread_kill(struct thread *thread, int signal)
 {
     if (!thread->killed)
-        thread->killed = signal;
+        thread->killed = (uint8_t)signal;
     thread_wake(thread);
 }
 

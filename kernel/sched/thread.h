@@ -18,7 +18,13 @@ struct thread {
     uint32_t esp;      /* while it is not running */
     paddr_t directory; /* its CR3 */
     cycles_t user_time;
-    int killed;   /* the signal of which it must die before it returns to ring 3, or 0 */
+    union {
+        struct {
+            uint8_t killed; /* the signal of which it must die before it returns to ring 3, or 0 */
+            bool signalled; /* it must return to a signal's handler */
+        };
+        uint16_t interrupted; /* either of those, which ends a wait that the program asked for */
+    };
     bool system;  /* the kernel's own, or a system program's (lib/abi.h) */
     bool resting; /* asleep by its own wish, not for paging */
 };
@@ -73,7 +79,7 @@ void thread_sleep(struct wait_queue *queue);
 /* The same, for a wait that the program asked for. `queue` may be NULL. */
 void thread_rest(struct wait_queue *queue);
 
-/* Returns the time that is left, which is 0 unless the thread was killed. */
+/* Returns the time that is left, which is 0 unless the thread was interrupted. */
 cycles_t thread_rest_for(cycles_t duration);
 
 void thread_wake(struct thread *thread);

@@ -8,9 +8,7 @@
 #include "mm/map/user.h"
 #include "mm/observe/replay.h"
 
-#define NICE_MAX      19
-#define NS_PER_SECOND 1000000000
-#define US_PER_SECOND 1000000
+#define NICE_MAX 19
 
 /* arguments_free must follow. */
 static int read_command(char *name, struct arguments *arguments, vaddr_t path, vaddr_t argv,
@@ -65,44 +63,57 @@ int sys_spawn(vaddr_t path, vaddr_t argv, uint32_t flags)
     return result;
 }
 
-int sys_waitpid(int pid, vaddr_t status_address, uint32_t options)
+int sys_wait4(int pid, vaddr_t status_address, uint32_t options, vaddr_t usage_address)
 {
+    struct usage usage;
     int status;
 
-    if (options & ~(WNOHANG | WUNTRACED))
+    if (options & ~(WNOHANG | WUNTRACED | WCONTINUED | __WALL))
         return -EINVAL;
 
-    int found = process_wait(pid, options, &status);
-    if (found > 0 && status_address &&
-        !user_write(current_space(), status_address, &status, sizeof status))
+    int found = process_wait(pid, options, &status, &usage);
+    if (found <= 0)
+        return found;
+    if (status_address && !user_write(current_space(), status_address, &status, sizeof status))
         return -EFAULT;
-    return found;
+    return usage_address && usage_write(usage_address, &usage) ? -EFAULT : found;
 }
 
-/* All ordinary processes count as one group: 0 means them all, and -1 all but the caller. */
-static bool is_addressed(const struct process *process, int pid)
+static bool group_exists(int group)
 {
-    if (pid > 0)
-        return process->space.pid == pid;
-    return !process->thread.system && (pid == 0 || (pid == -1 && process != current_process()));
+    for_each_process(process)
+        if (process->group == group)
+            return true;
+    return false;
 }
 
-int sys_kill(int pid, uint32_t signal)
+int sys_setpgid(int pid, int group)
 {
-    int result = pid == KERNEL_PID ? -EPERM : -ESRCH;
+    struct process *self = current_process(), *process = pid ? process_find(pid) : self;
 
-    if (signal > SIGRTMAX)
+    if (group < 0)
         return -EINVAL;
-    for_each_process(process) {
-        if (!is_addressed(process, pid))
-            continue;
-        if (process->thread.system && !current_thread->system)
-            return -EPERM;
-        if (signal)
-            process_signal(process, (int)signal);
-        result = 0;
-    }
-    return result;
+    if (!process || (process != self && process->parent != self))
+        return -ESRCH;
+    if (group && group != process->space.pid && !group_exists(group))
+        return -EPERM;
+    process->group = group ? group : process->space.pid;
+    return 0;
+}
+
+int sys_getpgid(int pid)
+{
+    const struct process *process = pid ? process_find(pid) : current_process();
+
+    return process ? process->group : -ESRCH;
+}
+
+/* There are no sessions, so all that it starts is a group. */
+int sys_setsid(void)
+{
+    int pid = current_space()->pid;
+
+    return group_exists(pid) ? -EPERM : (current_process()->group = pid);
 }
 
 int sys_getppid(void)
@@ -126,31 +137,4 @@ int sys_sched_yield(void)
 {
     thread_should_yield = true;
     return 0;
-}
-
-/* With no signal handlers a sleep is never cut short, so there is never time left to report. */
-int sys_nanosleep(vaddr_t duration_address)
-{
-    struct timespec duration;
-
-    if (!user_read(current_space(), &duration, duration_address, sizeof duration))
-        return -EFAULT;
-    if (duration.tv_sec < 0 || duration.tv_nsec < 0 || duration.tv_nsec >= NS_PER_SECOND)
-        return -EINVAL;
-
-    uint64_t us =
-        (uint64_t)duration.tv_sec * US_PER_SECOND + ((uint32_t)duration.tv_nsec + 999) / 1000;
-    thread_rest_for(clock_from_us(us));
-    return 0;
-}
-
-/* Both clocks count from boot. */
-int sys_clock_gettime(uint32_t clock, vaddr_t time_address)
-{
-    uint64_t us = clock_to_us(clock_now());
-    struct timespec time = {(long)(us / US_PER_SECOND), (long)(us % US_PER_SECOND * 1000)};
-
-    if (clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC)
-        return -EINVAL;
-    return user_write(current_space(), time_address, &time, sizeof time) ? 0 : -EFAULT;
 }

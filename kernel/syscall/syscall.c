@@ -2,18 +2,24 @@
 
 #include "kernel/file/terminal.h"
 #include "kernel/process/process.h"
+#include "kernel/signal/signal.h"
 #include "kernel/syscall/file_calls.h"
 #include "kernel/syscall/sys_inspect.h"
 #include "kernel/syscall/sys_memory.h"
 #include "kernel/syscall/sys_pagelab.h"
 #include "kernel/syscall/sys_pager.h"
 #include "kernel/syscall/sys_process.h"
+#include "kernel/syscall/sys_signal.h"
+#include "kernel/syscall/sys_time.h"
+#include "kernel/syscall/sys_usage.h"
 #include "lib/inspect.h"
 #include "lib/linux.h"
 
-static int call(const struct trap_frame *frame)
+#define INT_LENGTH 2 /* of the instruction `int $0x80` */
+
+static int call(struct trap_frame *frame)
 {
-    uint32_t a = frame->ebx, b = frame->ecx, c = frame->edx;
+    uint32_t a = frame->ebx, b = frame->ecx, c = frame->edx, d = frame->esi;
 
     /* clang-format off */
     switch (frame->eax) {
@@ -21,17 +27,51 @@ static int call(const struct trap_frame *frame)
     case SYS_exit_group:    process_exit(STATUS_EXITED(a));
     case SYS_fork:          return process_fork();
     case SYS_execve:        return sys_execve(a, b, c);
-    case SYS_waitpid:       return sys_waitpid((int)a, b, c);
-    case SYS_kill:          return sys_kill((int)a, b);
+    case SYS_waitpid:       return sys_wait4((int)a, b, c, 0);
+    case SYS_wait4:         return sys_wait4((int)a, b, c, d);
+    case SYS_setpgid:       return sys_setpgid((int)a, (int)b);
+    case SYS_getpgid:       return sys_getpgid((int)a);
+    case SYS_getpgrp:       return sys_getpgid(0);
+    case SYS_setsid:        return sys_setsid();
     case SYS_getpid:        return current_space()->pid;
     case SYS_getppid:       return sys_getppid();
     case SYS_nice:          return sys_nice((int)a);
     case SYS_sched_yield:   return sys_sched_yield();
-    case SYS_nanosleep:     return sys_nanosleep(a);
-    case SYS_clock_gettime: return sys_clock_gettime(a, b);
+
+    case SYS_kill:          return sys_kill((int)a, b);
+    case SYS_tkill:         return sys_tgkill((int)a, (int)a, b);
+    case SYS_tgkill:        return sys_tgkill((int)a, (int)b, c);
+    case SYS_signal:        return sys_signal(a, b);
+    case SYS_sigaction:     return sys_sigaction(a, b, c);
+    case SYS_rt_sigaction:  return sys_rt_sigaction(a, b, c, d);
+    case SYS_sigaltstack:   return sys_sigaltstack(a, b);
+    case SYS_sigreturn:     return signal_return(frame, false);
+    case SYS_rt_sigreturn:  return signal_return(frame, true);
+    case SYS_rt_sigprocmask: return sys_rt_sigprocmask(a, b, c, d);
+    case SYS_rt_sigpending: return sys_rt_sigpending(a, b);
+    case SYS_rt_sigsuspend: return sys_rt_sigsuspend(a, b);
+    case SYS_pause:         return sys_pause();
+    case SYS_rt_sigtimedwait:        return sys_rt_sigtimedwait(a, b, c, d, false);
+    case SYS_rt_sigtimedwait_time64: return sys_rt_sigtimedwait(a, b, c, d, true);
+
+    case SYS_time:          return sys_time(a);
+    case SYS_gettimeofday:  return sys_gettimeofday(a, b);
+    case SYS_alarm:         return sys_alarm(a);
+    case SYS_setitimer:     return sys_setitimer(a, b, c);
+    case SYS_getitimer:     return sys_getitimer(a, b);
+    case SYS_nanosleep:              return sys_clock_nanosleep(CLOCK_MONOTONIC, 0, a, b, false);
+    case SYS_clock_nanosleep:        return sys_clock_nanosleep((int)a, b, c, d, false);
+    case SYS_clock_nanosleep_time64: return sys_clock_nanosleep((int)a, b, c, d, true);
+    case SYS_clock_gettime:          return sys_clock_gettime((int)a, b, false);
+    case SYS_clock_gettime64:        return sys_clock_gettime((int)a, b, true);
+    case SYS_clock_getres:           return sys_clock_getres((int)a, b, false);
+    case SYS_clock_getres_time64:    return sys_clock_getres((int)a, b, true);
+
+    case SYS_getrusage:     return sys_getrusage((int)a, b);
+    case SYS_times:         return sys_times(a);
 
     case SYS_brk:           return sys_brk(a);
-    case SYS_mmap2:         return sys_mmap2(a, b, c, frame->esi, frame->edi, frame->ebp);
+    case SYS_mmap2:         return sys_mmap2(a, b, c, d, frame->edi, frame->ebp);
     case SYS_munmap:        return sys_munmap(a, b);
     case SYS_mprotect:      return sys_mprotect(a, b, c);
     case SYS_msync:         return sys_msync(a, b, c);
@@ -68,5 +108,12 @@ static int call(const struct trap_frame *frame)
 
 void syscall_dispatch(struct trap_frame *frame)
 {
-    frame->eax = (uint32_t)call(frame);
+    uint32_t number = frame->eax;
+    int result = call(frame);
+
+    if (result == -EINTR && signal_restarts(number))
+        frame->eip -=
+            INT_LENGTH; /* with its number still in EAX, it runs again after the handler */
+    else
+        frame->eax = (uint32_t)result;
 }

@@ -97,3 +97,10 @@ bool trap_flag_restore(struct space *space, struct trap_frame *frame)
         clear_pushed_flag(space, frame);
     return opcode == OPCODE_INT1;
 }
+
+void trap_flag_cancel(struct space *space, struct trap_frame *frame)
+{
+    if (space->instruction.stepping && !space->instruction.program_steps)
+        frame->eflags &= ~EFLAGS_TRAP;
+    space->instruction.stepping = false;
+}

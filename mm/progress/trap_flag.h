@@ -10,3 +10,6 @@ void trap_flag_set(struct space *space, struct trap_frame *frame);
  * the program would have had a debug trap anyway.
  */
 bool trap_flag_restore(struct space *space, struct trap_frame *frame);
+
+/* Undoes it before the step, for an instruction that is not going to run just now. */
+void trap_flag_cancel(struct space *space, struct trap_frame *frame);

@@ -232,7 +232,7 @@ int pager_wait(struct space *server, struct pager_request *request)
     struct pager *pager = server->pager;
 
     while (list_empty(&pager->requests)) {
-        if (server->thread->killed)
+        if (server->thread->interrupted)
             return -EINTR;
         if (pager->had_clients && !has_clients(server))
             return -ESRCH;

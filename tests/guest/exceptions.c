@@ -135,7 +135,9 @@ TEST(there_is_no_local_descriptor_table)
                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
 
     CHECK_KILLS(SIGSEGV, if (table != MAP_FAILED) *table = data_segment;
-                __asm__ volatile("mov %0, %%fs" : : "r"(PAGE_SIZE | 7)));
+                __asm__ volatile("mov %0, %%fs"
+                                 :
+                                 : "r"(PAGE_SIZE | 7)));
 }
 
 /* The kernel must not rely on anything that the program has left in the CPU. */

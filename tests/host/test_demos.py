@@ -1,5 +1,6 @@
 """The demonstrations of docs/demos.md, and huge pages and pagers under hard conditions."""
 
+import random
 import re
 import shlex
 import signal
@@ -11,7 +12,8 @@ from pagelab import paths
 
 KILLED, BUS_ERROR = 128 + signal.SIGKILL, 128 + signal.SIGBUS
 TEXTBOOK = "placement holes=100,500,200,300,600 212 417 112 426"
-SMALL = ["straddle", "dynload", "overlay 1", "hugepage 200", "pager 12 8 2", "placement holes=9 4"]
+SMALL = ["straddle", "dynload", "overlay 1", "hugepage 200", "pager 12 8 2", "placement holes=9 4",
+         "userpage"]
 SESSIONS = re.findall(r"^\$ \./pagelab (.*)\n((?:.*\n)*?)```",
                       (paths.ROOT / "docs" / "demos.md").read_text(), re.MULTILINE)
 
@@ -116,6 +118,21 @@ def test_a_pager_that_evicts_the_newest_page_wins_on_a_loop():
 
 def test_they_run_side_by_side_in_few_frames():
     guests.run_passing([guests.experiment(*SMALL, frames=16, latency=200, jitter=1)])
+
+
+def test_paging_by_signals_counts_what_the_kernel_counts(pagelab):
+    dice = random.Random(1)
+    references = [f"{dice.randrange(9)}{dice.choice(['', '', 'w'])}" for _ in range(150)]
+    [output] = outputs(f"userpage 5 {' '.join(references)}", frames=8, check="on")
+    for policy in ("fifo", "clock"):
+        result = pagelab.json("replay", "--policy", policy, "--frames", 5, *references)
+        assert row(output, policy)[:2] == [result["faults"], result["writebacks"]]
+
+
+def test_opt_follows_a_program_through_its_handler(pagelab):
+    opt, lru = (pagelab.json("run", "--policy", policy, "--frames", 8, "userpage")
+                for policy in ("opt", "lru"))
+    assert opt["output"] == lru["output"] and opt["faults"] < lru["faults"]
 
 
 @pytest.mark.parametrize("program", ["huge_pages", "pagers"])

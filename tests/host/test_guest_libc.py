@@ -51,13 +51,13 @@ def test_a_programs_own_names_do_not_replace_the_librarys(pagelab, tmp_path):
     assert pagelab.json("run", tmp_path / "names.c")["output"] == "7"
 
 
-def test_a_call_that_the_kernel_lacks_builds_with_a_warning_and_fails(pagelab, tmp_path):
+def test_a_handler_that_has_no_stack_left_is_explained(pagelab, tmp_path):
     (tmp_path / "mine.c").write_text(
-        "#include <err.h>\n#include <signal.h>\n"
-        'int main(void) { if (signal(SIGSEGV, SIG_IGN) == SIG_ERR) err(3, "signal"); }\n')
-    run = pagelab("run", tmp_path / "mine.c", status=3)
-    assert run.stdout == "signal: Function not implemented\n"
-    assert "pagelab has no signal handlers" in run.stderr
+        "#include <signal.h>\nvoid deep(int n) { deep(n + 1); }\n"
+        "int main(void) { signal(SIGSEGV, deep); deep(0); }\n")
+    run = pagelab("run", "--set", "stack_limit=64", tmp_path / "mine.c",
+                  status=128 + signal.SIGSEGV)
+    assert "the handler of signal 11 cannot run" in run.stderr and "sigaltstack" in run.stderr
 
 
 def test_a_file_may_have_its_own_entry_point(pagelab, tmp_path):

@@ -33,6 +33,17 @@ def shell(machine):
     assert not machine.run("set trace=off check=off skip_idle=off")
 
 
+def test_a_program_that_catches_the_keys_can_still_be_killed(shell):
+    shell.enter("subject stubborn")
+    shell.expect("reading")
+    shell.type("\x03")
+    shell.expect("caught 2")
+    shell.type("\x1a")
+    shell.expect("caught 20")
+    shell.type("\x1c")
+    assert "Killed" in shell.answer() and len(shell.processes()) == 1
+
+
 def test_banner_and_help(shell):
     assert "clock with 64 frames" in shell.banner and "To leave, type poweroff" in shell.banner
     listed = {line.split()[0] for line in shell.run("help").splitlines()}

@@ -31,6 +31,16 @@ pid_t getppid(void)
     return syscall(SYS_getppid);
 }
 
+int setpgid(pid_t pid, pid_t group)
+{
+    return syscall(SYS_setpgid, pid, group);
+}
+
+pid_t getpgrp(void)
+{
+    return syscall(SYS_getpgrp);
+}
+
 int nice(int increment)
 {
     return syscall(SYS_nice, increment);
@@ -115,7 +125,7 @@ void exit(int status)
     _exit(status);
 }
 
-void abort(void)
+__attribute__((weak)) void abort(void)
 {
     raise(SIGABRT);
     _exit(128 + SIGABRT);

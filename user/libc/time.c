@@ -57,8 +57,9 @@ int usleep(unsigned microseconds)
 
 unsigned sleep(unsigned seconds)
 {
-    nanosleep(&(struct timespec){(long)seconds, 0}, NULL);
-    return 0;
+    struct timespec time = {(long)seconds, 0};
+
+    return nanosleep(&time, &time) < 0 ? (unsigned)time.tv_sec : 0;
 }
 
 double difftime(time_t later, time_t earlier)

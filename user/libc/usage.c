@@ -1,20 +1,30 @@
-/* The usual way to count page faults, for programs that were written on Linux. */
-#include <errno.h>
-#include <pagelab.h>
+/* What a process has used, and what it may use. */
 #include <sys/resource.h>
+#include <sys/times.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 int getrusage(int who, struct rusage *usage)
 {
-    struct pagelab_stats stats;
+    return syscall(SYS_getrusage, who, usage);
+}
 
-    if (who != RUSAGE_SELF) {
-        errno = EINVAL;
-        return -1;
-    }
-    if (pagelab_stats(&stats) < 0)
-        return -1;
-    usage->ru_majflt = (long)stats.self.swap_ins;
-    /* A system call can bring a page in without a trap. */
-    usage->ru_minflt = (long)(MAX(stats.traps, stats.self.swap_ins) - stats.self.swap_ins);
-    return 0;
+pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage)
+{
+    return syscall(SYS_wait4, pid, status, options, usage);
+}
+
+clock_t times(struct tms *used)
+{
+    return syscall(SYS_times, used);
+}
+
+int getrlimit(int resource, struct rlimit *limit)
+{
+    return syscall(SYS_ugetrlimit, resource, limit);
+}
+
+int setrlimit(int resource, const struct rlimit *limit)
+{
+    return syscall(SYS_setrlimit, resource, limit);
 }

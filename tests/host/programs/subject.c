@@ -91,6 +91,22 @@ static void family(void)
     sleep(100000);
 }
 
+static void note_signal(int number)
+{
+    printf("caught %d\n", number);
+}
+
+static void stubborn(void)
+{
+    char byte;
+
+    signal(SIGINT, note_signal);
+    sigaction(SIGTSTP, &(struct sigaction){.sa_handler = note_signal}, NULL);
+    printf("reading\n");
+    while (read(STDIN_FILENO, &byte, 1) < 0)
+        perror("read");
+}
+
 static void crash(void)
 {
     printf("half a line");
@@ -108,9 +124,10 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"pose", pose},      {"lines", copy_lines},   {"bomb", fork_bomb},
-                 {"swap", fill_swap}, {"kernel", fill_kernel}, {"pry", pry},
-                 {"family", family},  {"crash", crash},        {"scribble", scribble}};
+    } parts[] = {{"pose", pose},        {"lines", copy_lines},   {"bomb", fork_bomb},
+                 {"swap", fill_swap},   {"kernel", fill_kernel}, {"pry", pry},
+                 {"family", family},    {"crash", crash},        {"scribble", scribble},
+                 {"stubborn", stubborn}};
 
     for (unsigned i = 0; i < COUNT_OF(parts); i++) {
         if (argc == 2 && strcmp(argv[1], parts[i].name) == 0) {

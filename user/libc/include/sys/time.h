@@ -2,9 +2,7 @@
 
 #include <sys/types.h>
 
-struct timeval {
-    time_t tv_sec;
-    long tv_usec;
-};
+#include "lib/linux_usage.h"
 
 int gettimeofday(struct timeval *now, void *zone);
+int setitimer(int which, const struct itimerval *value, struct itimerval *old);
