@@ -29,11 +29,13 @@
 #define SYS_munlockall    153
 #define SYS_sched_yield   158
 #define SYS_nanosleep     162
+#define SYS_mremap        163
 #define SYS_mmap2         192
 #define SYS_mincore       218
 #define SYS_madvise       219
 #define SYS_exit_group    252
 #define SYS_clock_gettime 265
+#define SYS_mlock2        376
 
 #define EPERM        1
 #define ENOENT       2
@@ -94,6 +96,7 @@
 
 #define MAP_SHARED          0x01
 #define MAP_PRIVATE         0x02
+#define MAP_SHARED_VALIDATE 0x03
 #define MAP_TYPE            0x0f
 #define MAP_FIXED           0x10
 #define MAP_ANONYMOUS       0x20
@@ -103,19 +106,36 @@
 #define MAP_HUGETLB         0x40000
 #define MAP_FIXED_NOREPLACE 0x100000
 
+#define MREMAP_MAYMOVE   1
+#define MREMAP_FIXED     2
+#define MREMAP_DONTUNMAP 4
+
 #define MS_ASYNC      1
 #define MS_INVALIDATE 2
 #define MS_SYNC       4
 
-#define MADV_NORMAL     0
-#define MADV_RANDOM     1
-#define MADV_SEQUENTIAL 2
-#define MADV_WILLNEED   3
-#define MADV_DONTNEED   4
-#define MADV_PAGEOUT    21
+#define MADV_NORMAL         0
+#define MADV_RANDOM         1
+#define MADV_SEQUENTIAL     2
+#define MADV_WILLNEED       3
+#define MADV_DONTNEED       4
+#define MADV_FREE           8
+#define MADV_DONTFORK       10
+#define MADV_DOFORK         11
+#define MADV_HUGEPAGE       14
+#define MADV_NOHUGEPAGE     15
+#define MADV_WIPEONFORK     18
+#define MADV_KEEPONFORK     19
+#define MADV_COLD           20
+#define MADV_PAGEOUT        21
+#define MADV_POPULATE_READ  22
+#define MADV_POPULATE_WRITE 23
 
 #define MCL_CURRENT 1
 #define MCL_FUTURE  2
+#define MCL_ONFAULT 4
+
+#define MLOCK_ONFAULT 1
 
 #define WNOHANG    1
 #define WUNTRACED  2

@@ -33,7 +33,7 @@ struct region *region_find(struct space *space, vaddr_t address)
 
 vaddr_t region_stack_floor(void)
 {
-    return USER_TOP - ROUND_DOWN(settings.stack_limit * KIB, PAGE_SIZE);
+    return USER_TOP - ROUND_DOWN(limits_stack_bytes(), PAGE_SIZE);
 }
 
 OUT_OF_LINE static bool stack_may_reach(struct space *space, const struct region *stack,

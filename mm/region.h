@@ -55,6 +55,7 @@ struct region {
     bool locked;
     bool never_writable; /* a shared mapping of a file opened for reading */
     bool was_writable;   /* so it may hold pages that need swap */
+    uint8_t at_fork;     /* mm/map/advice.h */
 
     struct file *file;   /* or NULL for zeros */
     uint32_t file_shift; /* added to a virtual page number, gives the index in the file */

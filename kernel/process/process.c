@@ -5,8 +5,10 @@
 #include "lib/linux.h"
 #include "lib/string.h"
 #include "mm/heap/kmalloc.h"
+#include "mm/map/advice.h"
 #include "mm/map/lifecycle.h"
 #include "mm/observe/future.h"
+#include "mm/progress/limits.h"
 
 _Static_assert(PROCESSES_MAX + 2 <= KERNEL_STACK_COUNT,
                "a stack each, and for main and the daemon");
@@ -56,6 +58,9 @@ static void release_resources(struct process *process)
     process->program = NULL;
     if (process->signals)
         signals_free(process);
+    if (process->thread.limits)
+        kfree(process->thread.limits);
+    process->thread.limits = NULL;
 }
 
 static void reap(struct process *process)
@@ -80,10 +85,14 @@ int process_fork(void)
     if (error)
         return error;
     if (!space_fork(&parent->space, &child->space) ||
-        (parent->signals && !signals_fork(parent, child))) {
+        (parent->signals && !signals_fork(parent, child)) ||
+        (parent->thread.limits && !limits_fork(&parent->thread, &child->thread))) {
         process_abandon(child);
         return -ENOMEM;
     }
+    if (parent->has_fork_advice)
+        advice_after_fork(&child->space);
+    child->has_fork_advice = parent->has_fork_advice;
     memcpy(child->space.name, parent->space.name, SPACE_NAME_MAX);
     descriptors_copy(&child->descriptors, &parent->descriptors);
     child->program = file_share(parent->program);

@@ -24,6 +24,8 @@ struct process {
     struct process *parent; /* NULL: the kernel */
     bool from_jobs;         /* the kernel started it */
     bool foreground;        /* Ctrl-C is meant for it */
+    bool lock_on_fault;     /* its future regions are locked, but not brought in */
+    bool has_fork_advice;   /* it may have used MADV_DONTFORK or MADV_WIPEONFORK */
     bool stopped;
     bool zombie;
     int status; /* for waitpid; of a stop or its end only until that has been told, then 0 */

@@ -10,8 +10,9 @@ struct usage usage_of(const struct process *process)
 {
     const struct space *space = &process->space;
 
-    /* A trap that only tracks a reference is no fault. A system call can fault without a trap. */
-    uint32_t faults = MAX(pool.tracking ? 0 : space->traps, space->counts.faults);
+    /* Under tracking every reference traps, so there only a page that is loaded counts. */
+    uint32_t faults =
+        pool.tracking ? space->counts.faults : space->traps + process->thread.call_faults;
     uint32_t major = MIN(space->counts.swap_ins, faults);
 
     return (struct usage){process->thread.user_time, faults - major, major,

@@ -14,9 +14,11 @@ struct thread {
     struct fpu_state fpu; /* while it is not running */
     struct list link;     /* in the ready queue or a wait queue */
     enum thread_state state;
-    unsigned stack;    /* which of the kernel stacks is its own */
-    uint32_t esp;      /* while it is not running */
-    paddr_t directory; /* its CR3 */
+    unsigned stack;        /* which of the kernel stacks is its own */
+    uint32_t esp;          /* while it is not running */
+    paddr_t directory;     /* its CR3 */
+    struct rlimit *limits; /* or NULL (mm/progress/limits.h) */
+    uint32_t call_faults;  /* pages that its system calls have brought in, with no trap */
     cycles_t user_time;
     union {
         struct {

@@ -4,7 +4,9 @@
 #include "kernel/process/process.h"
 #include "mm/backing.h"
 #include "mm/evict.h"
+#include "mm/map/advice.h"
 #include "mm/map/map.h"
+#include "mm/map/remap.h"
 #include "mm/map/user.h"
 #include "mm/pagetable.h"
 #include "mm/progress/limits.h"
@@ -12,6 +14,9 @@
 #include "mm/store/pageout.h"
 
 #define PROT_ALL (PROT_READ | PROT_WRITE | PROT_EXEC)
+
+/* The flags that MAP_SHARED_VALIDATE lets pass: those that Linux had before it. */
+#define MAP_OLD_FLAGS 0x7C07F973u
 
 /* Sets *end to the page boundary after the range. False: the range leaves user space. */
 static bool find_end(vaddr_t start, uint32_t size, vaddr_t *end)
@@ -34,14 +39,20 @@ static int check_mapped_range(vaddr_t start, uint32_t size, vaddr_t *end)
                : -ENOMEM;
 }
 
+static bool locks_on_fault(void)
+{
+    return current_space()->lock_future && current_process()->lock_on_fault;
+}
+
 /* `flags` are mmap's. */
 static int add_region(const struct region *model, uint32_t flags)
 {
     struct space *space = current_space();
-    bool populate = flags & MAP_POPULATE;
+    bool locks_now = model->locked || (space->lock_future && !current_thread->system);
+    bool populate = (flags & MAP_POPULATE) || (locks_now && !locks_on_fault());
     int error = flags & MAP_HUGETLB ? huge_add(space, model) : map_add(space, model);
 
-    if (!error && (populate || model->locked || (space->lock_future && !current_thread->system)))
+    if (!error && populate)
         user_populate(space, model->start, model->end);
     return error;
 }
@@ -56,7 +67,7 @@ int sys_brk(vaddr_t end)
         .kind = REGION_HEAP,
         .protection = PROT_READ | PROT_WRITE,
     };
-    bool moved = end >= space->heap_start && end <= region_stack_floor() - STACK_GUARD;
+    bool moved = end >= space->heap_start && end <= map_top();
 
     if (moved && added.end > added.start)
         moved = region_range_is_free(space, added.start, added.end + PAGE_SIZE) &&
@@ -88,8 +99,7 @@ static int choose_address(struct region *model, vaddr_t wanted, uint32_t size, u
 
     model->start = ROUND_DOWN(wanted, page_size);
     if (model->start < USER_BOTTOM || !find_end(model->start, size, &model->end) ||
-        model->end > region_stack_floor() - STACK_GUARD ||
-        !region_range_is_free(space, model->start, model->end))
+        model->end > map_top() || !region_range_is_free(space, model->start, model->end))
         model->start = flags & MAP_HUGETLB ? huge_find_gap(space, size) : map_find_gap(space, size);
     model->end = model->start + size;
     return model->start ? 0 : -ENOMEM;
@@ -117,10 +127,11 @@ static int choose_file(struct region *model, uint32_t descriptor, uint32_t first
 int sys_mmap2(vaddr_t address, uint32_t size, uint32_t protection, uint32_t flags,
               uint32_t descriptor, uint32_t first_page)
 {
+    bool validate = (flags & MAP_TYPE) == MAP_SHARED_VALIDATE && !(flags & MAP_ANONYMOUS);
     struct region model = {
         .kind = REGION_ANONYMOUS,
         .protection = protection & PROT_ALL,
-        .shared = (flags & MAP_TYPE) == MAP_SHARED,
+        .shared = (flags & MAP_TYPE) == MAP_SHARED || validate,
         .locked = flags & MAP_LOCKED,
         .zeros_from = WHOLE_FILE,
     };
@@ -129,6 +140,8 @@ int sys_mmap2(vaddr_t address, uint32_t size, uint32_t protection, uint32_t flag
         return -EINVAL;
     if ((flags & MAP_HUGETLB) && !(flags & MAP_ANONYMOUS))
         return -EINVAL;
+    if (validate && (flags & ~MAP_OLD_FLAGS))
+        return -EOPNOTSUPP;
     if (size > USER_TOP)
         return -ENOMEM;
 
@@ -157,12 +170,85 @@ int sys_munmap(vaddr_t start, uint32_t size)
     return map_remove(current_space(), start, end);
 }
 
+/* Makes [to, to + size) free, or finds such a range. Returns 0 or -errno. */
+static int make_room_to_move(vaddr_t *to, uint32_t size, uint32_t flags)
+{
+    struct region place;
+    int error = choose_address(&place, *to, size, flags & MREMAP_FIXED ? MAP_FIXED : 0);
+
+    if (error)
+        return error;
+    *to = place.start;
+    return map_remove(current_space(), place.start, place.end);
+}
+
+static int resize_or_move(vaddr_t *start, uint32_t size, uint32_t new_size, uint32_t flags,
+                          vaddr_t to)
+{
+    struct space *space = current_space();
+    bool must_move = flags & (MREMAP_FIXED | MREMAP_DONTUNMAP);
+    const struct region *region = region_find(space, *start);
+    vaddr_t end;
+    int error = 0;
+
+    if (!region)
+        return -EFAULT;
+    if (region->ops || (!size && !region->shared) || !find_end(*start, size, &end))
+        return -EINVAL;
+    if ((must_move || new_size > size) && MIN(size, new_size) > region->end - *start)
+        return -EFAULT;
+    if (new_size < size)
+        error = map_remove(space, *start + new_size, end);
+    if (error || (new_size <= size && !must_move))
+        return error;
+    if (!must_move && size && (error = remap_grow(space, end, new_size - size)) != -EEXIST)
+        return error;
+    if (!(flags & MREMAP_MAYMOVE))
+        return -ENOMEM;
+
+    /* A size of 0 asks for a second mapping of the same shared pages. */
+    error = make_room_to_move(&to, new_size, flags);
+    if (!error && !region_find(space, *start))
+        error = -EFAULT;
+    if (!error)
+        error = remap_move(space, *start, MIN(size, new_size), to, new_size,
+                           !size || (flags & MREMAP_DONTUNMAP));
+    *start = to;
+    return error;
+}
+
+int sys_mremap(vaddr_t start, uint32_t size, uint32_t new_size, uint32_t flags, vaddr_t to)
+{
+    bool must_move = flags & (MREMAP_FIXED | MREMAP_DONTUNMAP);
+
+    size = ROUND_UP(size, PAGE_SIZE);
+    new_size = ROUND_UP(new_size, PAGE_SIZE);
+    if ((flags & ~(MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP)) || start % PAGE_SIZE ||
+        !new_size || ((flags & MREMAP_DONTUNMAP) && size != new_size))
+        return -EINVAL;
+    if (must_move && (!(flags & MREMAP_MAYMOVE) || to % PAGE_SIZE || new_size > USER_TOP ||
+                      to > USER_TOP - new_size || (to < start + size && start < to + new_size)))
+        return -EINVAL;
+    if (new_size > USER_TOP)
+        return -ENOMEM;
+
+    int error = resize_or_move(&start, size, new_size, flags, must_move ? to : 0);
+    if (error)
+        return error;
+    if (new_size > size && region_find(current_space(), start)->locked && !locks_on_fault())
+        user_populate(current_space(), start + size, start + new_size);
+    return (int)start;
+}
+
 int sys_mprotect(vaddr_t start, uint32_t size, uint32_t protection)
 {
-    vaddr_t end;
-    int error = protection & ~PROT_ALL ? -EINVAL : check_mapped_range(start, size, &end);
+    vaddr_t end = ROUND_UP(start + size, PAGE_SIZE);
 
-    return error || !size ? error : map_protect(current_space(), start, end, protection);
+    if (start % PAGE_SIZE || (size && (protection & ~PROT_ALL)))
+        return -EINVAL;
+    if (!size)
+        return 0;
+    return end > start ? map_protect(current_space(), start, end, protection) : -ENOMEM;
 }
 
 int sys_msync(vaddr_t start, uint32_t size, uint32_t flags)
@@ -218,76 +304,79 @@ int sys_mincore(vaddr_t start, uint32_t size, vaddr_t answers)
     return error;
 }
 
-static void page_out(struct space *space, vaddr_t start, vaddr_t end)
-{
-    for (pte_t *pte; (pte = pagetable_next(space->directory, &start, end)); start += PAGE_SIZE) {
-        struct page *page = page_behind(*pte);
-        if (space->thread->killed)
-            return;
-        if (page_in_pool(page) && page_evictable(&page->policy))
-            evict_page(page);
-    }
-}
-
+/* A hole is an error, but the advice is followed on both sides of it. */
 int sys_madvise(vaddr_t start, uint32_t size, uint32_t advice)
 {
     struct space *space = current_space();
-    vaddr_t end;
-    bool known = advice <= MADV_DONTNEED || advice == MADV_PAGEOUT;
-    int error = known ? check_mapped_range(start, size, &end) : -EINVAL;
+    vaddr_t end = ROUND_UP(start + size, PAGE_SIZE);
+    int result = 0;
 
-    if (error || !size || advice < MADV_DONTNEED) /* the others are hints, which we may ignore */
-        return error;
-    if (region_locked_bytes(space, start, end) || !region_may_split_at(space, start) ||
-        !region_may_split_at(space, end))
+    if (!advice_is_known(advice) || start % PAGE_SIZE || (size && end <= start))
         return -EINVAL;
-    if (advice == MADV_DONTNEED) {
-        map_discard(space, start, end);
-        return 0;
+    current_process()->has_fork_advice |= advice == MADV_DONTFORK || advice == MADV_WIPEONFORK;
+    while (start < end) {
+        const struct region *region = region_at_or_after(space, start);
+        if (!region || region->start >= end)
+            return -ENOMEM;
+        if (region->start > start)
+            result = -ENOMEM;
+
+        vaddr_t from = MAX(start, region->start);
+        start = MIN(end, region->end);
+        int error = advice_follow(space, from, start, advice);
+        if (error)
+            return error;
     }
-    for_each_region_in(region, space, start, end)
-        if (!region->ops)
-            page_out(space, MAX(start, region->start), MIN(end, region->end));
-    return 0;
+    return result;
 }
 
-static int lock_range(vaddr_t start, vaddr_t end, uint32_t mapped_bytes)
+/* It is a fault that locks a page, so those that are in memory already must take one now. */
+static void lock_resident(struct space *space, vaddr_t start, vaddr_t end)
+{
+    for_each_pte(pte, space, start, end)
+        if (!region_find(space, at)->ops && page_behind(*pte)->frame)
+            user_touch(space, at, false);
+}
+
+static int lock_range(vaddr_t start, vaddr_t end, bool on_fault)
 {
     struct space *space = current_space();
 
-    if (!region_may_lock(space, mapped_bytes - region_locked_bytes(space, start, end)))
+    if (!region_may_lock(space, region_mapped_bytes(space, start, end) -
+                                    region_locked_bytes(space, start, end)))
         return settings.lock_limit ? -ENOMEM : -EPERM;
 
     int error = map_set_locked(space, start, end, true);
     if (!error)
-        user_populate(space, start, end);
+        (on_fault ? lock_resident : user_populate)(space, start, end);
     return error;
 }
 
-int sys_mlock(vaddr_t address, uint32_t size, bool lock)
+int sys_mlock(vaddr_t address, uint32_t size, bool lock, uint32_t flags)
 {
     vaddr_t start = ROUND_DOWN(address, PAGE_SIZE), end;
 
+    if (flags & ~MLOCK_ONFAULT)
+        return -EINVAL;
     if (!size)
         return 0;
     if (!find_end(address, size, &end) || !region_range_is_mapped(current_space(), start, end))
         return -ENOMEM;
-    return lock ? lock_range(start, end, end - start)
+    return lock ? lock_range(start, end, flags & MLOCK_ONFAULT)
                 : map_set_locked(current_space(), start, end, false);
 }
 
 int sys_mlockall(uint32_t flags)
 {
-    uint32_t mapped_bytes = 0;
-
-    if (!flags || (flags & ~(MCL_CURRENT | MCL_FUTURE)))
+    if (!(flags & (MCL_CURRENT | MCL_FUTURE)) ||
+        (flags & ~(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT)))
         return -EINVAL;
-    for_each_region(region, current_space())
-        mapped_bytes += region_size(region);
 
-    int error = flags & MCL_CURRENT ? lock_range(0, USER_TOP, mapped_bytes) : 0;
-    if (!error)
+    int error = flags & MCL_CURRENT ? lock_range(0, USER_TOP, flags & MCL_ONFAULT) : 0;
+    if (!error) {
         current_space()->lock_future = flags & MCL_FUTURE;
+        current_process()->lock_on_fault = flags & MCL_ONFAULT;
+    }
     return error;
 }
 

@@ -5,3 +5,9 @@
 
 int sys_getrusage(int who, vaddr_t address);
 int sys_times(vaddr_t address);
+int sys_sysinfo(vaddr_t address);
+
+/* The older getrlimit gives no number above `largest`. */
+int sys_getrlimit(uint32_t resource, vaddr_t address, uint32_t largest);
+int sys_setrlimit(uint32_t resource, vaddr_t address);
+int sys_prlimit64(int pid, uint32_t resource, vaddr_t new_address, vaddr_t old_address);

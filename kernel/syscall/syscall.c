@@ -69,16 +69,23 @@ static int call(struct trap_frame *frame)
 
     case SYS_getrusage:     return sys_getrusage((int)a, b);
     case SYS_times:         return sys_times(a);
+    case SYS_sysinfo:       return sys_sysinfo(a);
+    case SYS_getrlimit:     return sys_getrlimit(a, b, INT32_MAX);
+    case SYS_ugetrlimit:    return sys_getrlimit(a, b, UINT32_MAX);
+    case SYS_setrlimit:     return sys_setrlimit(a, b);
+    case SYS_prlimit64:     return sys_prlimit64((int)a, b, c, d);
 
     case SYS_brk:           return sys_brk(a);
     case SYS_mmap2:         return sys_mmap2(a, b, c, d, frame->edi, frame->ebp);
     case SYS_munmap:        return sys_munmap(a, b);
+    case SYS_mremap:        return sys_mremap(a, b, c, d, frame->edi);
     case SYS_mprotect:      return sys_mprotect(a, b, c);
     case SYS_msync:         return sys_msync(a, b, c);
     case SYS_mincore:       return sys_mincore(a, b, c);
     case SYS_madvise:       return sys_madvise(a, b, c);
-    case SYS_mlock:         return sys_mlock(a, b, true);
-    case SYS_munlock:       return sys_mlock(a, b, false);
+    case SYS_mlock:         return sys_mlock(a, b, true, 0);
+    case SYS_mlock2:        return sys_mlock(a, b, true, c);
+    case SYS_munlock:       return sys_mlock(a, b, false, 0);
     case SYS_mlockall:      return sys_mlockall(a);
     case SYS_munlockall:    return sys_munlockall();
 

@@ -7,14 +7,17 @@
 #include "mm/progress/limits.h"
 #include "mm/remedy/reserve.h"
 
-/* Visits the PTEs in use in [from, to). */
-#define for_each_pte(pte, space, from, to)                                                         \
-    for (pte_t at = (from), *pte; (pte = pagetable_next((space)->directory, &at, to));             \
-         at += PAGE_SIZE)
+/* A program that lowers its stack's limit may raise it again, so that room stays free. */
+vaddr_t map_top(void)
+{
+    vaddr_t usual_floor = USER_TOP - ROUND_DOWN(settings.stack_limit * KIB, PAGE_SIZE);
+
+    return MIN(region_stack_floor(), usual_floor) - STACK_GUARD;
+}
 
 vaddr_t map_find_gap(struct space *space, uint32_t size)
 {
-    vaddr_t end = region_stack_floor() - STACK_GUARD;
+    vaddr_t end = map_top();
 
     for (struct list *node = space->regions.prev; node != &space->regions; node = node->prev) {
         struct region *region = CONTAINER_OF(node, struct region, link);
@@ -83,14 +86,6 @@ void map_clear(struct space *space)
         remove_with_tables(space, region);
 }
 
-/* So that a heap which grows a page at a time stays one region. */
-static bool can_extend(const struct region *below, const struct region *model)
-{
-    return below && !below->file && !model->file && !below->ops && !model->ops &&
-           below->kind == model->kind && below->protection == model->protection &&
-           below->locked == model->locked && below->was_writable == model->was_writable;
-}
-
 int map_add(struct space *space, const struct region *model)
 {
     struct region added = *model;
@@ -100,18 +95,16 @@ int map_add(struct space *space, const struct region *model)
     added.was_writable = region_allows(&added, true);
     if (added.locked && !region_may_lock(space, region_size(&added)))
         return -EAGAIN;
-    if (!reserve_allows(reserve_needed(&added)))
+    if (!reserve_allows(reserve_needed(&added)) ||
+        !limits_allow_mapping(space, added.start, added.end))
         return -ENOMEM;
 
     int error = map_remove(space, added.start, added.end);
     if (error)
         return error;
-
-    struct region *below = region_find(space, added.start - 1);
-    if (can_extend(below, &added))
-        below->end = added.end;
-    else if (!region_add(space, &added, region_at_or_after(space, added.start)))
+    if (!region_add(space, &added, region_at_or_after(space, added.start)))
         return -ENOMEM;
+    region_merge(space, added.start, added.end);
     shares_stale = true;
     return 0;
 }
@@ -126,21 +119,37 @@ static void hide_pages(struct space *space, struct region *region)
             mapping_hide(mapping_behind(pte));
 }
 
+/* Where the regions that can be given the protection end, and why they do. */
+static int find_protectable(struct space *space, vaddr_t start, vaddr_t *end, bool writable)
+{
+    vaddr_t wanted = *end;
+
+    *end = start;
+    for_each_region_in(region, space, start, wanted) {
+        if (region->start > *end)
+            break;
+        if (writable && region->never_writable)
+            return -EACCES;
+        *end = MIN(region->end, wanted);
+    }
+    return *end == wanted ? 0 : -ENOMEM;
+}
+
 int map_protect(struct space *space, vaddr_t start, vaddr_t end, unsigned protection)
 {
     bool writable = protection & PROT_WRITE;
     uint32_t needing_swap = 0;
-    int error =
-        region_range_is_mapped(space, start, end) ? region_isolate(space, start, end) : -ENOMEM;
+    int obstacle = find_protectable(space, start, &end, writable);
 
+    if (start == end)
+        return obstacle;
+
+    int error = region_isolate(space, start, end);
     if (error)
         return error;
-    for_each_region_in(region, space, start, end) {
-        if (writable && region->never_writable)
-            return -EACCES;
+    for_each_region_in(region, space, start, end)
         if (writable && !region->shared && !region->ops && !region->was_writable)
             needing_swap += region_size(region) / PAGE_SIZE;
-    }
     if (needing_swap && !reserve_allows(needing_swap))
         return -ENOMEM;
 
@@ -149,7 +158,8 @@ int map_protect(struct space *space, vaddr_t start, vaddr_t end, unsigned protec
         region->was_writable |= writable;
         hide_pages(space, region);
     }
-    return 0;
+    region_merge(space, start, end);
+    return obstacle;
 }
 
 int map_set_locked(struct space *space, vaddr_t start, vaddr_t end, bool locked)
@@ -168,5 +178,6 @@ int map_set_locked(struct space *space, vaddr_t start, vaddr_t end, bool locked)
             pool_note_departure(page_behind(*pte), space);
         }
     }
+    region_merge(space, start, end);
     return 0;
 }

@@ -3,12 +3,15 @@
 
 #include "mm/map/ranges.h"
 
-/* The highest free range of `size` bytes below the stack's reach, or 0. */
+/* Where the stack's reach begins; and the highest free range of `size` bytes below that, or 0. */
+vaddr_t map_top(void);
 vaddr_t map_find_gap(struct space *space, uint32_t size);
 
 /* Each returns 0 or -errno. map_add replaces whatever was in the model's range. */
 int map_add(struct space *space, const struct region *model);
 int map_remove(struct space *space, vaddr_t start, vaddr_t end);
+
+/* As on Linux, what lies before a hole or a refusal is changed all the same. */
 int map_protect(struct space *space, vaddr_t start, vaddr_t end, unsigned protection);
 
 /* Marks the range as locked, for faults to act on; or unlocks it. */

@@ -81,6 +81,31 @@ int region_isolate(struct space *space, vaddr_t start, vaddr_t end)
     return split_at(space, start) && split_at(space, end) ? 0 : -ENOMEM;
 }
 
+static bool continues(const struct region *lower, const struct region *upper)
+{
+    return lower->end == upper->start && !lower->ops && !upper->ops && lower->kind == upper->kind &&
+           lower->protection == upper->protection && lower->shared == upper->shared &&
+           lower->locked == upper->locked && lower->never_writable == upper->never_writable &&
+           lower->was_writable == upper->was_writable && lower->at_fork == upper->at_fork &&
+           lower->file == upper->file &&
+           (!lower->file ||
+            (lower->file_shift == upper->file_shift && lower->zeros_from == upper->zeros_from));
+}
+
+void region_merge(struct space *space, vaddr_t start, vaddr_t end)
+{
+    struct region *lower = region_at_or_after(space, start ? start - 1 : 0), *upper;
+
+    while (lower && (upper = region_next(space, lower)) && upper->start <= end) {
+        if (continues(lower, upper)) {
+            lower->end = upper->end;
+            region_remove(space, upper);
+        } else {
+            lower = upper;
+        }
+    }
+}
+
 pte_t *pagetable_next(const pde_t *directory, vaddr_t *address, vaddr_t end)
 {
     while (*address < end) {

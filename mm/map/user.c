@@ -13,6 +13,7 @@ static bool fault_in(struct space *space, vaddr_t address, bool write)
 
     while (result == FAULT_RETRY && !space->thread->killed)
         result = fault_handle(&fault, space, address, write);
+    space->thread->call_faults += result == FAULT_DONE && fault.loaded;
     /* EFAULT would blame the program's pointer, and let it go on without the page's bytes. */
     if (result == FAULT_IO_ERROR)
         space_kill(space, SIGBUS, "page 0x%08x, which a system call needs, could not be read in",
@@ -82,17 +83,22 @@ int user_read_string(struct space *space, char *target, vaddr_t source, uint32_t
     return -ENAMETOOLONG;
 }
 
+bool user_touch(struct space *space, vaddr_t address, bool write)
+{
+    bool ok = fault_in(space, address, write);
+
+    instruction_let_go(space);
+    thread_allow_preemption();
+    return ok;
+}
+
 void user_populate(struct space *space, vaddr_t start, vaddr_t end)
 {
     for_each_region_in(region, space, start, end) {
         /* As if writing, so that no copy-on-write fault is left for later. */
         bool write = !region->shared && region_allows(region, true);
-        bool ok = true;
-        for (vaddr_t at = MAX(start, region->start); ok && at < MIN(end, region->end);
-             at += PAGE_SIZE) {
-            ok = fault_in(space, at, write);
-            instruction_let_go(space);
-            thread_allow_preemption();
-        }
+        vaddr_t at = MAX(start, region->start);
+        while (at < MIN(end, region->end) && user_touch(space, at, write))
+            at += PAGE_SIZE;
     }
 }

@@ -27,5 +27,8 @@ bool user_write(struct space *space, vaddr_t target, const void *source, uint32_
 /* Returns the string's length, -EFAULT, or -ENAMETOOLONG if it and its NUL exceed `size`. */
 int user_read_string(struct space *space, char *target, vaddr_t source, uint32_t size);
 
+/* Takes a fault on the page, even if it is present. False if that fails. May sleep. */
+bool user_touch(struct space *space, vaddr_t address, bool write);
+
 /* Faults in every page of [start, end) that can be, locking those of locked regions. */
 void user_populate(struct space *space, vaddr_t start, vaddr_t end);

@@ -2,6 +2,8 @@
  * Scenes for fail_alloc and fail_disk. Any one call may fail for lack of memory and any process
  * may be killed, but a call that failed must have changed nothing, and no byte may be wrong.
  */
+#include <sys/resource.h>
+
 #include "tests/guest/common/pages.h"
 
 /* Makes the call again if it ran out of memory. Only one allocation fails, so that must do. */
@@ -74,6 +76,30 @@ NAMED_TEST(mappings)
     CHECK_ZEROS(private + PAGES(1), PAGE_SIZE);
     CHECK_PAGES(private + PAGES(2), 2, 2);
     CHECK_PAGES(private + PAGES(4), 1, 50);
+}
+
+static void allow(int number UNUSED, siginfo_t *info, void *context UNUSED)
+{
+    RETRY(mprotect(info->si_addr, 1, READ_WRITE));
+}
+
+NAMED_TEST(signals_and_moves)
+{
+    char *pages = map_pages(4, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+
+    fill_pages(pages, 4, 1);
+    RETRY(sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = allow, .sa_flags = SA_SIGINFO},
+                    NULL));
+    RETRY(setrlimit(RLIMIT_AS, &(struct rlimit){64 * MIB, RLIM_INFINITY}));
+    char *moved = (char *)RETRY(mremap(pages + PAGES(1), PAGES(2), 8 * MIB, MREMAP_MAYMOVE));
+    RETRY(madvise(moved + PAGES(5), 1, MADV_DONTFORK));
+    RETRY(mprotect(moved, 1, PROT_NONE));
+
+    pid_t child = RETRY(fork());
+    CHECK_PAGES(moved, 2, 2);
+    CHECK_PAGES(pages + PAGES(3), 1, 4);
+    if (child)
+        wait_for(child);
 }
 
 /* With fail_disk, in 8 frames. */

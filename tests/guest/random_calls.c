@@ -2,6 +2,8 @@
  * Children make system calls at random, and run random bytes. What becomes of them does not matter.
  * The kernel must not panic, hang or leak, and their parent's data must stay as it was.
  */
+#include <sys/resource.h>
+
 #include "lib/random.h"
 #include "tests/guest/common/pages.h"
 
@@ -65,13 +67,53 @@ static void map_something(void)
             below(4));
 }
 
+/* It returns with one word of its frame changed, more often than not. */
+static void damage_frame(int number UNUSED, siginfo_t *info UNUSED, void *context)
+{
+    uint32_t *words = (uint32_t *)((struct signal_context *)context)->uc_mcontext.fpstate;
+
+    if (random_below(&dice, 2))
+        words[random_below(&dice, 156)] = random_next(&dice);
+    else if (!random_below(&dice, 3))
+        ((uint32_t *)context)[random_below(&dice, 29)] = usually(random_below(&dice, 64));
+}
+
+static void use_signals(void)
+{
+    int number = ONE_OF(SIGSEGV, SIGBUS, SIGALRM, SIGCHLD, SIGRTMAX);
+    struct sigaction action = {.sa_sigaction = damage_frame,
+                               .sa_flags = (int)(SA_SIGINFO | random_next(&dice))};
+
+    /* clang-format off */
+    switch (random_below(&dice, 8)) {
+    case 0:  sigaltstack(&(stack_t){(void *)address(), 0, size()}, (stack_t *)address()); break;
+    case 1:  syscall(ONE_OF(SYS_rt_sigprocmask, SYS_rt_sigaction, SYS_sigaction), below(9), address(), address(), 8); break;
+    case 2:  sigaction(SIGALRM, &action, NULL);
+             setitimer(ITIMER_REAL, &(struct itimerval){{0, 5000}, {0, (long)below(999)}}, NULL); break;
+    case 3:  syscall(usually(0) ? SYS_rt_sigreturn : SYS_rt_sigpending, address(), 8); break;
+    default: sigaction(number, &action, NULL);
+             raise(number);
+    }
+    /* clang-format on */
+}
+
+static void ask_about_usage(void)
+{
+    syscall(ONE_OF(SYS_getrusage, SYS_clock_gettime, SYS_clock_gettime64, SYS_ugetrlimit,
+                   SYS_getitimer, SYS_gettimeofday, SYS_prlimit64),
+            below(4), address(), 0, address());
+    syscall(ONE_OF(SYS_times, SYS_sysinfo, SYS_time), address());
+    wait4((int)below(3) - 1, (int *)address(), WNOHANG, (struct rusage *)address());
+    setrlimit(ONE_OF(RLIMIT_STACK, RLIMIT_AS), &(struct rlimit){usually(MIB), RLIM_INFINITY});
+}
+
 static void call_something(void)
 {
     uint32_t number = ONE_OF(SYS_munmap, SYS_mprotect, SYS_mprotect, SYS_msync, SYS_madvise,
                              SYS_mlock, SYS_munlock);
 
     /* clang-format off */
-    switch (random_below(&dice, 24)) {
+    switch (random_below(&dice, 33)) {
     case 0: case 1: case 2: case 3: case 4:
              map_something(); break;
     case 5:  syscall(SYS_open, file_name(), usually(O_RDWR | O_CREAT)); break;
@@ -81,10 +123,15 @@ static void call_something(void)
     case 9: case 10: case 11: case 12: case 13:
              syscall(ONE_OF(SYS_read, SYS_write), descriptor(), address(), size()); break;
     case 14: syscall(SYS_mincore, address(), size(), address()); break;
-    case 15: syscall(ONE_OF(SYS_mlockall, SYS_munlockall, SYS_nice), below(4)); break;
+    case 15: syscall(ONE_OF(SYS_mlockall, SYS_munlockall, SYS_nice), below(8)); break;
     case 16: syscall(SYS_brk, usually((uint32_t)sbrk(0) + PAGES(below(5)) - PAGES(1))); break;
     case 17: syscall(SYS_STATS + random_below(&dice, 30), ONE_OF(address(), below(9)), address(), size()); break;
     case 18: syscall(random_below(&dice, 4) ? SYS_sched_yield : SYS_fork); break;
+    case 19: case 20: case 21:
+             syscall(SYS_mremap, address(), size(), size(), below(8), address()); break;
+    case 22: case 23: syscall(ONE_OF(SYS_madvise, SYS_madvise, SYS_mlock2), address(), size(), below(24)); break;
+    case 24: case 25: case 26: use_signals(); break;
+    case 27: ask_about_usage(); break;
     default: syscall(number, address(), size(), usually(ONE_OF(0, 1, 3, MADV_DONTNEED, MADV_PAGEOUT)));
     }
     /* clang-format on */

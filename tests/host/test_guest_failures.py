@@ -33,6 +33,7 @@ def check_statuses(runs, allowed):
 @pytest.mark.parametrize("scene, calls", [
     ("fork_and_exec", ["mmap", "fork", "execve"]),
     ("mappings", ["open", "mmap", "mprotect", "munmap"]),
+    ("signals_and_moves", ["sigaction", "setrlimit", "mremap", "madvise", "fork"]),
 ])
 def test_each_allocation(scene, calls):
     runs = fail_each(f"failures {scene}", "fail_alloc", allocations, frames=16, check="on")
@@ -57,7 +58,7 @@ def test_each_disk_request(latency):
     {"allocation": "working-set", "load_control": "on", "latency": 300}], ids=str)
 def test_each_failure_under_other_settings(settings):
     settings = {"frames": 8, "check": "on", **settings}
-    for scene in ("fork_and_exec", "mappings"):
+    for scene in ("fork_and_exec", "mappings", "signals_and_moves"):
         check_statuses(fail_each(f"failures {scene}", "fail_alloc", allocations, **settings),
                        (0, KILLED))
     check_statuses(fail_each("failures swapping", "fail_disk", requests, **settings),

@@ -1,5 +1,6 @@
 /* The calls that shape the address space. */
 #include <errno.h>
+#include <stdarg.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -18,6 +19,16 @@ void *mmap(void *address, size_t size, int protection, int flags, int fd, off_t 
 int munmap(void *address, size_t size)
 {
     return syscall(SYS_munmap, address, size);
+}
+
+void *mremap(void *address, size_t size, size_t new_size, int flags, ...)
+{
+    va_list rest;
+
+    va_start(rest, flags);
+    void *target = flags & MREMAP_FIXED ? va_arg(rest, void *) : NULL;
+    va_end(rest);
+    return (void *)syscall(SYS_mremap, address, size, new_size, flags, target);
 }
 
 int mprotect(void *address, size_t size, int protection)

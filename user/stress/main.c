@@ -2,6 +2,7 @@
  * A family of processes makes random calls and checks every page against a model (model.h).
  * It uses only Linux's calls. A parent shares its steps and its lanes out among its children.
  */
+#include <errno.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdio.h>
@@ -87,7 +88,7 @@ static void reap_all(void)
 
 static void pause_briefly(void)
 {
-    EXPECT((memory_choose(2) ? sched_yield() : usleep(memory_choose(2000))) == 0);
+    EXPECT((memory_choose(2) ? sched_yield() : usleep(memory_choose(2000))) == 0 || errno == EINTR);
 }
 
 /* Only a child with one lane is killed: one with more may leave orphans that still use theirs. */
@@ -117,6 +118,22 @@ static void interrupt_child(void)
     EXPECT(kill(pid, SIGCONT) == 0);
 }
 
+/* Its frame lands on the stack at whatever moment, and it needs a few pages more. */
+static void use_stack_in_handler(int number)
+{
+    char page[PAGE_SIZE];
+
+    model_put_stamp(page, (uint32_t)number);
+    model_check_stamp(page, (uint32_t)number);
+}
+
+/* SIGURG is harmless by default, so a child that is in execve just misses it. */
+static void signal_child(void)
+{
+    if (child_count)
+        EXPECT(kill(children[memory_choose(child_count)].pid, SIGURG) == 0);
+}
+
 static void execute_again(void)
 {
     char seed_text[12], steps_text[12], resume[64];
@@ -135,15 +152,17 @@ static const struct {
     uint32_t weight; /* in TOTAL_WEIGHT */
     void (*take)(void);
 } kinds_of_step[] = {
-    {110, memory_write},   {100, memory_read},   {30, memory_map},
-    {24, memory_use_file}, {20, memory_advise},  {20, memory_copy_through_file},
-    {16, memory_protect},  {16, pause_briefly},  {14, start_child},
-    {10, memory_lock},     {8, memory_unmap},    {8, memory_move_break},
-    {6, memory_sync},      {6, end_child},       {5, memory_use_stack},
-    {4, memory_trespass},  {2, interrupt_child}, {1, execute_again},
+    {110, memory_write},   {100, memory_read},       {30, memory_map},
+    {24, memory_use_file}, {20, memory_advise},      {20, memory_copy_through_file},
+    {16, memory_protect},  {16, pause_briefly},      {14, start_child},
+    {10, memory_lock},     {8, memory_unmap},        {8, memory_move_break},
+    {6, memory_sync},      {6, end_child},           {5, memory_use_stack},
+    {4, memory_trespass},  {2, interrupt_child},     {1, execute_again},
+    {10, memory_remap},    {10, memory_catch_fault}, {6, memory_free},
+    {4, memory_populate},  {10, signal_child},
 };
 
-#define TOTAL_WEIGHT 400
+#define TOTAL_WEIGHT 440
 
 static void take_step(void)
 {
@@ -167,6 +186,7 @@ int main(UNUSED int argc, char **argv)
         EXPECT(sscanf(resume, "%d %u %u", &first_pid, &lane, &spare_lanes) == 3);
     snprintf(path, sizeof path, "stress-%d", first_pid);
     random_seed(&memory_random, seed.value);
+    signal(SIGURG, use_stack_in_handler);
     model_start(path, !resume, lane);
 
     for (int i = 0; i < 6; i++)

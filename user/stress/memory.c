@@ -1,6 +1,7 @@
 #include "user/stress/memory.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -147,13 +148,50 @@ void memory_protect(void)
 
 void memory_advise(void)
 {
-    static const int choices[] = {MADV_DONTNEED, MADV_PAGEOUT, MADV_PAGEOUT, MADV_WILLNEED};
+    static const int choices[] = {MADV_DONTNEED, MADV_DONTNEED, MADV_PAGEOUT, MADV_PAGEOUT,
+                                  MADV_PAGEOUT,  MADV_WILLNEED, MADV_COLD};
     struct range range = choose_range(is_unlocked);
     int advice = choices[memory_choose(COUNT_OF(choices))];
 
     EXPECT(madvise(range.address, range.size, advice) == 0);
     for (unsigned page = range.first; advice == MADV_DONTNEED && page < range.end; page++)
         model[page].stamp = 0;
+}
+
+static bool is_freeable(unsigned page)
+{
+    return model[page].mapping == PRIVATE_ANONYMOUS && is_unlocked(page) && is_writable(page);
+}
+
+/* What a freed page holds is open, but a write after the advice must last. */
+void memory_free(void)
+{
+    struct range range = choose_range(is_freeable);
+
+    EXPECT(madvise(range.address, range.size, MADV_FREE) == 0);
+    memory_use_file();
+    for (unsigned page = range.first; page < range.end; page++)
+        model_write(page, new_stamp());
+}
+
+void memory_populate(void)
+{
+    struct range range = choose_range(is_readable);
+
+    EXPECT(madvise(range.address, range.size, MADV_POPULATE_READ) == 0);
+}
+
+/* One page, since the model does not know where regions end. */
+void memory_remap(void)
+{
+    unsigned from = memory_choose(ARENA_PAGES), to = memory_choose(ARENA_PAGES);
+
+    if (from == to || !is_mapped(from))
+        return;
+    EXPECT(mremap(model_address(from), PAGE_SIZE, PAGE_SIZE, MREMAP_MAYMOVE | MREMAP_FIXED,
+                  model_address(to)) == model_address(to));
+    model[to] = model[from];
+    model[from] = (struct page_model){.mapping = UNMAPPED};
 }
 
 void memory_sync(void)
@@ -241,6 +279,33 @@ void memory_trespass(void)
     }
     EXPECT(child > 0 && waitpid(child, &status, 0) == child);
     EXPECT(WIFSIGNALED(status) && WTERMSIG(status) == SIGSEGV);
+}
+
+static volatile unsigned awaited_page;
+
+static void mend_page(int number UNUSED, siginfo_t *info, void *context UNUSED)
+{
+    char *start = model_address(awaited_page);
+
+    EXPECT((size_t)((char *)info->si_addr - start) < PAGE_SIZE && info->si_code == SEGV_ACCERR);
+    EXPECT(mprotect(start, PAGE_SIZE, READ_WRITE) == 0);
+    model[awaited_page].protection = READ_WRITE;
+}
+
+/* The handler makes the page writable, and the write runs again. */
+void memory_catch_fault(void)
+{
+    struct sigaction action = {.sa_sigaction = mend_page,
+                               .sa_flags = (int)(SA_SIGINFO | SA_RESETHAND)};
+    unsigned page = awaited_page = memory_choose(ARENA_PAGES);
+
+    if (!is_unlocked(page))
+        return;
+    model[page].protection = memory_choose(2) ? PROT_READ : PROT_NONE;
+    EXPECT(mprotect(model_address(page), PAGE_SIZE, model[page].protection) == 0);
+    EXPECT(sigaction(SIGSEGV, &action, NULL) == 0);
+    model_write(page, new_stamp());
+    EXPECT(signal(SIGSEGV, SIG_DFL) == SIG_DFL); /* so it has run */
 }
 
 void memory_check_all(void)

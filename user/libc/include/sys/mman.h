@@ -11,6 +11,7 @@
 
 void *mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset);
 int munmap(void *address, size_t size);
+void *mremap(void *address, size_t size, size_t new_size, int flags, ...);
 int mprotect(void *address, size_t size, int protection);
 int msync(void *address, size_t size, int flags);
 int mincore(void *address, size_t size, unsigned char *resident);
