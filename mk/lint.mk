@@ -1,4 +1,4 @@
-# make lint checks all code, tests too; make format lays the C out.
+# make lint checks all code, tests too; make format lays the C out, or only FILES.
 # clang-tidy is slow, so it looks at a file again only when that file or a header has changed.
 
 source_files = $(sort $(shell find $(wildcard $(1)) -type f -name '$(2)'))
@@ -23,7 +23,7 @@ lint:
 	@echo "lint: clean"
 
 lint-layout:
-	$(Q)clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
+	$(Q)scripts/layout.sh check $(or $(FILES),$(C_SOURCES) $(C_HEADERS))
 
 lint-tidy: $(TIDY_STAMPS)
 
@@ -42,4 +42,4 @@ lint-shell:
 	$(Q)shellcheck $(SHELL_SOURCES)
 
 format:
-	$(Q)clang-format -i $(C_SOURCES) $(C_HEADERS)
+	$(Q)scripts/layout.sh format $(or $(FILES),$(C_SOURCES) $(C_HEADERS))

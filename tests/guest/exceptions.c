@@ -60,16 +60,20 @@ TEST(a_bad_stack_pointer)
     IN_CHILD(__asm__ volatile("xor %%esp, %%esp; int $0x80" : : "a"(SYS_exit), "b"(0)); abort());
 }
 
-TEST(arithmetic)
+static void divide_by_zero_in_the_fpu(void)
 {
     static const uint16_t trap_zero_divide = 0x037b;
 
+    __asm__ volatile("fldcw %0; fld1; fldz; fdivrp; fwait; fldz; fld1; fdivrp; fwait"
+                     :
+                     : "m"(trap_zero_divide));
+}
+
+TEST(arithmetic)
+{
     CHECK_INSTRUCTION(SIGFPE, "xor %%ecx, %%ecx; div %%ecx");
     CHECK_INSTRUCTION(SIGFPE, "mov $0x80000000, %%eax; cdq; mov $-1, %%ecx; idiv %%ecx");
-    CHECK_KILLS(SIGFPE, __asm__ volatile("fldcw %0; fld1; fldz; fdivrp; fwait; fldz; fld1; fdivrp;"
-                                         "fwait"
-                                         :
-                                         : "m"(trap_zero_divide)));
+    CHECK_KILLS(SIGFPE, divide_by_zero_in_the_fpu());
     CHECK_INSTRUCTION(SIGSEGV, "mov $0x7fffffff, %%eax; inc %%eax; into");
     CHECK_INSTRUCTION(SIGSEGV, "push $1; push $0; mov $2, %%eax; bound %%eax, (%%esp)");
 }
@@ -167,13 +171,16 @@ NAMED_TEST(fast_system_calls_are_not_a_way_in)
     CHECK_INSTRUCTION(SIGILL, "syscall");
 }
 
+static void return_to(uint32_t segment, uint32_t flags)
+{
+    __asm__ volatile("push %0; push %1; push $0; iret" : : "r"(flags), "r"(segment));
+}
+
 /* A real CPU ignores the flag, and faults on the code segment instead. */
 TEST(iret_is_no_way_into_virtual_8086_mode)
 {
     const uint32_t flags = 1u << 17 | 3u << 12; /* VM, and leave to turn interrupts off */
 
     for (uint32_t segment = 0x1000; segment < 0x1004; segment++)
-        CHECK_KILLS(SIGSEGV, __asm__ volatile("push %0; push %1; push $0; iret"
-                                              :
-                                              : "r"(flags), "r"(segment)));
+        CHECK_KILLS(SIGSEGV, return_to(segment, flags));
 }

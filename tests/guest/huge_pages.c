@@ -151,7 +151,9 @@ TEST(code_runs_in_a_huge_page)
     CHECK_EQUAL(count_resident(code, 1), 1);
     memcpy(code, pushf_pop_ret, sizeof pushf_pop_ret);
     OK(mprotect(code, HUGE, PROT_READ | PROT_EXEC));
-    CHECK_EQUAL(((uint32_t(*)(void))code)() & 0x100, 0);
+
+    uint32_t (*read_flags)(void) = (void *)code;
+    CHECK_EQUAL(read_flags() & 0x100, 0);
 }
 
 NAMED_TEST(locking)

@@ -54,7 +54,7 @@ static uint32_t descriptor(void)
 
 static const char *file_name(void)
 {
-    return (const char *)usually(ONE_OF((uint32_t) "a", (uint32_t) "b"));
+    return (const char *)usually(ONE_OF((uint32_t)("a"), (uint32_t)("b")));
 }
 
 static void map_something(void)

@@ -119,20 +119,28 @@ TEST(fork_and_exec_pass_on_tracking_but_no_trap_flag)
     check_execute("after_exec");
 }
 
+static void count_after_popf(char *marks)
+{
+    __asm__ volatile("pushf; orl %1, (%%esp); popf; incb (%0); incb 1(%0)"
+                     :
+                     : "r"(marks), "i"(TRAP_FLAG)
+                     : "memory", "cc");
+}
+
+static void set_the_flag_by_iret(void)
+{
+    __asm__ volatile("push %0; push %%cs; push $1f; iret; 1: nop" : : "i"(TRAP_FLAG));
+}
+
 /* The trap comes after the instruction that follows POPF: no sooner, and no later. */
 TEST(a_programs_own_trap_flag_kills_it)
 {
     char *marks = map_anonymous(1, MAP_SHARED);
 
-    CHECK_KILLS(SIGTRAP, __asm__ volatile("pushf; orl %1, (%%esp); popf; incb (%0); incb 1(%0)"
-                                          :
-                                          : "r"(marks), "i"(TRAP_FLAG)
-                                          : "memory", "cc"));
+    CHECK_KILLS(SIGTRAP, count_after_popf(marks));
     CHECK_EQUAL(marks[0], 1);
     CHECK_EQUAL(marks[1], 0);
-    CHECK_KILLS(SIGTRAP, __asm__ volatile("push %0; push %%cs; push $1f; iret; 1: nop"
-                                          :
-                                          : "i"(TRAP_FLAG)));
+    CHECK_KILLS(SIGTRAP, set_the_flag_by_iret());
 }
 
 TEST(hidden_pages_keep_their_protection)

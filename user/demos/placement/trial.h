@@ -25,14 +25,16 @@ struct usage {
     uint32_t used, free, holes, largest_hole;
 };
 
+struct outcome {
+    uint32_t start; /* or HEAP_NO_ROOM */
+    uint32_t hole;  /* the size of the hole that a fit cut it from */
+};
+
 struct trial {
     const struct exercise *exercise;
     enum placement placement;
     struct heap *heap;
-    struct outcome {
-        uint32_t start; /* or HEAP_NO_ROOM */
-        uint32_t hole;  /* the size of the hole that a fit cut it from */
-    } * outcomes;       /* for each request */
+    struct outcome *outcomes; /* for each request */
     uint32_t failed, search_steps;
     uint32_t asked; /* units asked for by the blocks that are left at the end */
 };
