@@ -39,18 +39,18 @@ TEST(one_frame_may_skip_many_pages)
     CHECK_PAGES(bottom, 2, 1);
 }
 
-/* These write below ESP before they move it. */
+/* These write below ESP before they move it. QEMU 10 takes ENTER's size as signed. */
 TEST(pusha_and_enter_grow_the_stack)
 {
     uint32_t *edge = (uint32_t *)ROUND_DOWN((uintptr_t)stack_pointer() - MIB, PAGE_SIZE);
 
     __asm__ volatile("mov %%esp, %%esi; mov %0, %%esp; pusha;"
-                     "sub $0x1fe0, %%esp; enter $0xff00, $0; push %0; leave; mov %%esi, %%esp"
+                     "sub $0x1fe0, %%esp; enter $0x7f00, $0; push %0; leave; mov %%esi, %%esp"
                      :
                      : "a"(edge)
                      : "esi", "memory", "cc");
     CHECK_EQUAL(edge[-1], edge);
-    CHECK_EQUAL(edge[-(0x2000 + 4 + 0xff00 + 4) / 4], edge);
+    CHECK_EQUAL(edge[-(0x2000 + 4 + 0x7f00 + 4) / 4], edge);
 }
 
 TEST(endless_recursion_ends_at_the_limit)
