@@ -8,3 +8,6 @@
 
 /* Raises IRQ_TIMER after count / PIT_HZ seconds, in place of any earlier alarm. */
 void pit_arm(uint16_t count);
+
+/* How much of that count is left: 0 once the alarm has rung. */
+uint16_t pit_ticks_left(void);

@@ -2,9 +2,8 @@
 
 #include "drivers/pic.h"
 #include "drivers/pit.h"
+#include "kernel/sched/calibrate.h"
 #include "lib/settings.h"
-
-#define CALIBRATION_MS 20
 
 cycles_t clock_skipped;
 static uint32_t cycles_per_ms;
@@ -88,23 +87,14 @@ bool clock_skip_to_next_timer(void)
     return true;
 }
 
-static cycles_t time_alarm(uint16_t count)
-{
-    pit_arm(count);
-    cycles_t start = clock_now();
-    wait_for_interrupt();
-    return clock_now() - start;
-}
-
 void clock_init(void)
 {
+    cycles_per_ms = settings.tsc_khz ? settings.tsc_khz : calibrate(clock_now);
+
     /* Replace the firmware's periodic tick, and drop the interrupt that it may have left. */
     pit_arm(PIT_MAX_COUNT);
     pic_init();
     pic_attach(IRQ_TIMER, run_timers);
-    time_alarm(100);
-
-    cycles_per_ms = settings.tsc_khz;
-    if (!cycles_per_ms)
-        cycles_per_ms = (uint32_t)(time_alarm(PIT_HZ * CALIBRATION_MS / 1000) / CALIBRATION_MS);
+    pit_arm(100);
+    wait_for_interrupt();
 }
