@@ -7,6 +7,7 @@
 #define DEFAULT_POLICY  "clock"
 
 /* A choice is held as its position in the table's list, so off|on reads as a truth value. */
+enum { FALLBACK_CLEAN, FALLBACK_OLDEST };
 enum { TIE_FIFO, TIE_LRU };
 enum { HAND_AFTER, HAND_STAYS };
 enum { SWEEP_ROUNDS, SWEEP_STEPWISE };

@@ -5,7 +5,7 @@
  *
  * Cost: O(n) a tick. A fault usually takes a few steps, but a whole round when no page is old.
  * Defeated by: a tau so long that no page grows old. The choice then falls on clean pages, however
- * busy they are.
+ * busy they are, such as the code. With fallback=oldest it falls on the page unused for longest.
  */
 #include "mm/policy/last_use.h"
 
@@ -40,6 +40,22 @@ static struct policy_page *find_clean(struct policy *policy, bool must_be_old)
     return NULL;
 }
 
+/* Of equals, the first from the hand. The hand then rests after it. */
+static struct policy_page *find_oldest(struct policy *policy)
+{
+    struct wsclock *clock = policy->state;
+    struct policy_page *oldest = NULL;
+
+    for (uint32_t passed = 0; passed < policy->resident_count; passed++) {
+        struct policy_page *page = advance(policy);
+
+        if (page_evictable(page) && (!oldest || last_use_age(page) > last_use_age(oldest)))
+            oldest = page;
+    }
+    clock->hand = frame_after(policy, oldest->frame);
+    return oldest;
+}
+
 /* For when a whole round has found no victim, and there is no write to wait for. */
 static struct policy_page *settle_for_less(struct policy *policy)
 {
@@ -48,6 +64,12 @@ static struct policy_page *settle_for_less(struct policy *policy)
     if (page) {
         policy_explain(policy, "its age, %u, is above tau = %u, and its write has just finished",
                        last_use_age(page), policy->settings->tau);
+        return page;
+    }
+    if (policy->settings->fallback == FALLBACK_OLDEST) {
+        page = find_oldest(policy);
+        policy_explain(policy, "no page was both old and clean, and it is the oldest, at age %u",
+                       last_use_age(page));
     } else if ((page = find_clean(policy, false))) {
         policy_explain(policy, "no page was both old and clean, and it is the first clean one");
     } else {
@@ -92,7 +114,7 @@ static uint32_t wsclock_hand(struct policy *policy)
 
 POLICY(.name = "wsclock",
        .summary = "a hand looks for an old clean page, and cleans old dirty ones",
-       .conventions = "load_ref tick tau max_writes",
+       .conventions = "load_ref tick tau max_writes fallback",
        .legend = "age: time since its last use was stamped",
        .needs = NEEDS_REFERENCED_BIT | NEEDS_DIRTY_BIT, .rank = 160,
        .state_size = sizeof(struct wsclock), .loaded = last_use_loaded, .tick = last_use_tick,

@@ -269,7 +269,11 @@ class WsClock(WorkingSet):
                 self.m[page] = 0
                 self.writebacks += 1
         clean = [page for page in self.from_hand() if not self.m[page]]
-        return self.rest_after((list(filter(self.is_old, clean)) or clean or self.from_hand())[0])
+        if old := list(filter(self.is_old, clean)):
+            return self.rest_after(old[0])
+        if self.settings.get("fallback") == "oldest":
+            return self.rest_after(min(self.from_hand(), key=self.stamp.get))
+        return self.rest_after((clean or self.from_hand())[0])
 
 
 TEXTBOOK = {

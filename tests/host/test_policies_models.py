@@ -14,7 +14,7 @@ CONVENTIONS = {"load_ref": [0, 1], "tick": [0, 1, 2, 7], "tau": [0, 2, 5, 12, 10
                "tie": ["fifo", "lru"], "keep_counts": [0, 1], "decay": [0, 1, 3],
                "seed": [1, 2, 4294967295], "max_writes": [1, 4], "hand": ["after", "stays"],
                "sweep": ["rounds", "stepwise"], "age_on": ["tick", "replacement"],
-               "age_bits": [8, 8, 1, 3, 32]}
+               "age_bits": [8, 8, 1, 3, 32], "fallback": ["clean", "oldest"]}
 
 
 def vary(seed, policies, sizes):
@@ -99,7 +99,7 @@ def test_a_policy_obeys_just_the_conventions_that_it_names():
     base = {"frames": 6, "tick": 9, "tau": 12, "decay": 2}
     changes = {"load_ref": 0, "tick": 30, "tau": 2, "tie": "lru", "keep_counts": 1, "decay": 0,
                "seed": 2, "hand": "stays", "sweep": "stepwise", "age_on": "replacement",
-               "age_bits": 1}
+               "age_bits": 1, "fallback": "oldest"}
     variants = [{}, *({key: value} for key, value in changes.items())]
     runs = iter(replay(references, [{"policy": name, **base, **variant}
                                     for name in catalog.policies() for variant in variants],
