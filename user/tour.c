@@ -238,7 +238,8 @@ int main(int argc, UNUSED char **argv)
     require(restore_settings(&defaults));
 
     printf(BOLD "A tour of demand paging." PLAIN " Every fault below is a real one, taken now.\n"
-                "The command after each part does it again, for you to vary.\n");
+                "The command after each part does it again, for you to vary. Those commands\n"
+                "are for your own computer's prompt, not for the kernel's shell.\n");
     three_policies();
     beladys_anomaly();
     matrix();

@@ -48,7 +48,8 @@ def test_banner_and_help(shell):
     assert "clock with 64 frames" in shell.banner and "To leave, type poweroff" in shell.banner
     listed = {line.split()[0] for line in shell.run("help").splitlines()}
     assert listed >= set("help ls ps vmstat pmap frames swap translate replay trace set top kill "
-                         "poweroff".split())
+                         "poweroff clear".split())
+    assert "quit" in shell.run("help") and shell.run("clear").startswith("\x1b[H\x1b[2J")
     assert shell.run("help pmap") == shell.run("pmap --help") != ""
     assert re.search(r"\d+ subject\*", shell.run("ls"))
 
@@ -272,6 +273,26 @@ def test_replay_draws_the_textbooks_table(shell):
         assert shell.run(f"replay -q {TEXTBOOK}") == \
             f"20 references, {faults} faults, {faults - 3} evictions, 0 write-backs\n"
     assert "needs the future" in shell.run("loop")
+
+
+def test_a_typed_replay_has_three_frames_until_the_user_chooses():
+    with Shell() as shell:
+        assert "20 references, 15 faults" in shell.run(f"replay --policy fifo -q {TEXTBOOK}")
+        assert " 6 faults" in shell.run(f"replay --FRAMES 64 -q {TEXTBOOK}")
+        assert shell.setting("frames") == "64"
+        shell.run("set frames 64")
+        assert " 6 faults" in shell.run(f"replay -q {TEXTBOOK}")
+        shell.leave()
+
+
+@pytest.mark.parametrize("line, here", [
+    ("./pagelab run matrix columns", "matrix columns"),
+    ("pagelab replay --policy lru 1 2", "replay --policy lru 1 2"),
+    ("./pagelab compare --frames 1-5 1 2", None), ("./pagelab run", None), ("make", None)])
+def test_a_command_of_the_host_is_sent_where_it_belongs(shell, line, here):
+    answer = shell.run(line)
+    assert "another terminal, or after 'poweroff'" in answer
+    assert re.findall("Here, try: (.*)", answer) == [here] * bool(here)
 
 
 def test_replay_waits_for_the_pool(shell):

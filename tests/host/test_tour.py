@@ -25,6 +25,7 @@ def test_it_reaches_the_textbooks_answers_and_ends_by_itself(tour):
     assert (found["fifo, 3 frames"], found["fifo, 4 frames"]) == (9, 10)
     assert found["2 processes"] > 85 and found["8 processes"] < 15
     assert found["8, with load control"] >= 70
+    assert "for your own computer's prompt" in tour
     assert "pagelab>" not in tour and max(map(len, tour.splitlines())) <= 80
 
 

@@ -35,6 +35,11 @@ static void command_sleep(char **words)
         pause_for((uint32_t)(seconds * 1000));
 }
 
+static void command_clear(UNUSED char **words)
+{
+    printf("\x1b[H\x1b[2J");
+}
+
 static void command_poweroff(UNUSED char **words)
 {
     pagelab_poweroff();
@@ -73,7 +78,8 @@ static const struct command {
     {"wait", "", 0, 0, command_wait, "wait until no job is running"},
     {"kill", "[-SIGNAL] PID...|all", 1, ANY, command_kill, "end processes; -STOP and -CONT pause"},
     {"sleep", "SECONDS", 1, 1, command_sleep, "let the jobs run for a while"},
-    {"poweroff", "", 0, 0, command_poweroff, "leave; so do exit and Ctrl-D"},
+    {"clear", "", 0, 0, command_clear, "clear the screen"},
+    {"poweroff", "", 0, 0, command_poweroff, "leave; so do exit, quit and Ctrl-D"},
     {"exit", "", 0, 0, command_exit, NULL},
     {"quit", "", 0, 0, command_exit, NULL},
 };
@@ -128,6 +134,27 @@ static void refuse_command(const char *name)
     refuse_name("command or program", name, first_words, "help and ls list them");
 }
 
+/* The tour, and the manual, print commands that belong outside this machine. */
+static bool is_for_the_host(const char *name)
+{
+    return !strcmp(name, "./pagelab") || !strcmp(name, "pagelab") || !strcmp(name, "make");
+}
+
+static void redirect_to_the_host(char **words)
+{
+    char here[LINE_SIZE] = "";
+
+    printf("%s is a command of your own computer, and this is the shell inside the kernel.\n"
+           "Type it in another terminal, or after 'poweroff'.\n",
+           *words);
+    if (words[1] && !strcmp(words[1], "replay"))
+        join_words(here, sizeof here, words + 1);
+    else if (words[1] && !strcmp(words[1], "run") && words[2] && file_exists(words[2]))
+        join_words(here, sizeof here, words + 2);
+    if (*here)
+        printf("Here, try: %s\n", here);
+}
+
 static void command_help(char **words)
 {
     if (!*words) {
@@ -176,6 +203,8 @@ static void run_line(char *line)
         run_command(command, words + 1, background);
     else if (file_exists(*words))
         jobs_start(words, background);
+    else if (is_for_the_host(*words))
+        redirect_to_the_host(words);
     else
         refuse_command(*words);
 }
@@ -192,8 +221,8 @@ int main(int argc, UNUSED char **argv)
     printf(BOLD "pagelab shell" PLAIN ": %s with %u frames and %u MiB of swap.\n"
                 "Type " BOLD "help" PLAIN " for the commands. To leave, type " BOLD "poweroff" PLAIN
                 " or press Ctrl-D.\n"
-                "Try " BOLD "replay --frames 3 7 0 1 2 0 3" PLAIN ", or " BOLD
-                "thrash 80 500 99999999 &" PLAIN " and then " BOLD "top" PLAIN ".\n",
+                "Try " BOLD "replay 7 0 1 2 0 3" PLAIN ", or " BOLD "thrash 80 500 99999999 &" PLAIN
+                " and then " BOLD "top" PLAIN ".\n",
            system.settings.policy, system.settings.frames, system.settings.swap);
     while (read_line(line, names_after)) {
         run_line(line);

@@ -1,12 +1,16 @@
 #include "user/shell/options.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "user/shell/jobs.h"
 #include "user/shell/words.h"
 
-#define LIST_COLUMNS 3
+#define LIST_COLUMNS      3
+#define FRAMES_WHEN_TYPED 3 /* as for the pagelab command */
+
+static bool frames_were_set;
 
 static void list_settings(const struct settings *values)
 {
@@ -66,7 +70,10 @@ static bool add_change(char *text, const char *name, const char *value)
         refuse_name("policy", value, policy_names, "policies lists them");
         return false;
     }
-    sprintf(text + strlen(text), " %s=%s", name, value);
+    text += strlen(text);
+    sprintf(text, " %s=%s", name, value);
+    for (; *text != '='; text++)
+        *text = (char)tolower(*text);
     return true;
 }
 
@@ -80,6 +87,11 @@ static bool take_change(char *text, char ***words, size_t skip)
     else if (**words)
         value = *(*words)++;
     return add_change(text, name, value);
+}
+
+static bool names_frames(const char *changes)
+{
+    return strstr(changes, " frames=");
 }
 
 void command_set(char **words)
@@ -96,7 +108,8 @@ void command_set(char **words)
         while (*words)
             if (!take_change(text, &words, 0))
                 return;
-        change_settings("%s", text);
+        if (change_settings("%s", text) && names_frames(text))
+            frames_were_set = true;
     }
 }
 
@@ -134,10 +147,22 @@ static bool pool_is_free(void)
     return true;
 }
 
+/* A pool of the default size, which nobody asked for, is too big for a typed exercise. */
+static bool wants_few_frames(char **references, uint32_t frames)
+{
+    struct settings defaults;
+
+    settings_reset(&defaults);
+    for (; *references; references++)
+        if (strcmp(*references, "-f") == 0)
+            return false;
+    return frames == defaults.frames && !frames_were_set;
+}
+
 void command_replay(char **words)
 {
     struct settings before = inspect_system().settings;
-    char text[LINE_SIZE] = "", **command = words - 1, **kept = words;
+    char text[LINE_SIZE + INFO_NAME_SIZE] = "", **command = words - 1, **kept = words;
 
     while (*words) {
         if (!is_option(*words))
@@ -146,6 +171,8 @@ void command_replay(char **words)
             return;
     }
     *kept = NULL;
+    if (!names_frames(text) && wants_few_frames(command + 1, before.frames))
+        sprintf(text + strlen(text), " frames=%u", FRAMES_WHEN_TYPED);
     if (!pool_is_free() || !change_settings("%s", text))
         return;
     jobs_start(command, false);
