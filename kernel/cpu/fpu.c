@@ -2,6 +2,9 @@
 
 #include "kernel/cpu/x86.h"
 #include "lib/page_ops.h"
+#include "lib/string.h"
+
+#define FXSAVE_REGISTERS 32 /* where ST0 begins, with the others after it (SDM 1, 10.5.1) */
 
 /* Offsets in FXSAVE's layout (SDM volume 1, 10.5.1), and in FNSAVE's (8.1.10). */
 #define MXCSR       24
@@ -25,6 +28,9 @@ void fpu_init(void)
               (page_ops_use_sse ? CR4_OS_SSE_ERRORS : 0));
     __asm__ volatile("fninit");
     fpu_save(&fpu_initial_state);
+    if (has_fxsave) /* FNINIT leaves in the registers whatever the firmware put there */
+        memset(fpu_initial_state.bytes + FXSAVE_REGISTERS, 0,
+               sizeof fpu_initial_state - FXSAVE_REGISTERS);
 }
 
 void fpu_save(struct fpu_state *state)

@@ -170,12 +170,15 @@ NAMED_TEST(locking)
 
 static void hoard(volatile char *done)
 {
-    int fd = create_file(1, 1);
+    int files[8]; /* each takes one piece, and UEFI leaves memory in several */
 
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        files[i] = create_file(1, 1);
     while (try_huge(NULL, HUGE, MAP_PRIVATE) != MAP_FAILED)
         continue;
-    for (off_t size = PAGE_SIZE; ftruncate(fd, size) == 0;)
-        size += size / 8;
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        for (off_t size = PAGE_SIZE; ftruncate(files[i], size) == 0;)
+            size += size / 8;
     *done = 1;
     for (;;)
         sleep(1);

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import textwrap
+from pathlib import Path
 
 import images
 import pytest
@@ -261,3 +262,14 @@ def test_the_whole_suite(pagelab, tmp_path, machine):
                                      seconds=600)
     assert tap.endswith(f"# {len(suite.manifest())} passed, 0 failed\n"), tap
     assert status == (0 if machine == "bochs" else 33)
+
+
+def test_an_image_boots_under_uefi_too(pagelab, tmp_path):
+    firmware = Path("/usr/share/ovmf/OVMF.fd")
+    made = pagelab.json("image", "-o", "tests.iso", "--expect", "faults=15", "replay", "--policy",
+                        "fifo", "--frames", 3, STRING, cwd=tmp_path)
+    if not made["uefi"] or not firmware.exists():
+        pytest.skip("needs ovmf, and what `scripts/setup.sh image` installs")
+    command = shlex.split(images.block("qemu-system-x86_64").replace("\\\n", ""))
+    run = subprocess.run(command, cwd=tmp_path, input=b"", capture_output=True, timeout=600)
+    assert run.returncode == 33 and b"\nok 1 - replay" in run.stdout, run.stdout[-2000:]

@@ -134,7 +134,7 @@ def main(args: argparse.Namespace) -> int:
         raise UsageError("--expect needs a test: end the command with run PROGRAM or "
                          "replay REFERENCE...")
     require_replaceable(args.output)
-    iso.maker()
+    uefi = iso.can_do_uefi()
     is_test = bool(args.suite or args.tests or args.command)
     with options.workdir() as workdir:
         contents = (tests if is_test else interactive)(args, workdir)
@@ -142,17 +142,20 @@ def main(args: argparse.Namespace) -> int:
         memory = least_memory_mib(contents, archive.SPARE_MIB if args.suite else LEAST_SPARE_MIB)
         with open(workdir / "archive.tar", "wb") as module:
             archive.write(module, contents.files, b"memory %d\n" % memory + contents.jobs)
-        iso.make(args.output.resolve(), paths.kernel(), Path(module.name), command_line(contents))
+        iso.make(args.output.resolve(), paths.kernel(), Path(module.name), command_line(contents),
+                 uefi)
 
     size, command = args.output.stat().st_size, qemu_command(args.output, memory, is_test)
     test_count = len(contents.experiments) * is_test
     if args.json:
         terminal.print_json({"image": str(args.output), "bytes": size, "tests": test_count,
-                             "memory_mib": memory, "command": command})
+                             "memory_mib": memory, "command": command, "uefi": uefi})
         return 0
     what = count(test_count, "test") if is_test else "the interactive system"
     ending = (f"QEMU exits with {qemu.ALL_JOBS_RAN} if all pass, and {qemu.TEST_FAILED} if any "
               "fails." if is_test else "To leave, type poweroff, or press Ctrl-A and then X.")
+    if not uefi:
+        ending += f"\nIt boots from a BIOS only; `{paths.SETUP} image` installs what UEFI needs."
     print(terminal.printable(f"{args.output}: {what}, {size / MIB:.1f} MiB. It needs {memory} MiB "
                              f"of memory. To boot it:\n  {command}\n{ending}"))
     return 0

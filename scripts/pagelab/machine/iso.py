@@ -11,9 +11,12 @@ from pathlib import Path
 from pagelab import paths
 from pagelab.errors import BuildError
 
-MODULE_FOLDERS = ("lib/grub/i386-pc", "share/grub2/i386-pc")
+# The tool's names and where its modules are, on Debian and Arch, on Fedora, and with Homebrew.
+TOOLS = ("grub-mkrescue", "grub2-mkrescue", "i686-elf-grub-mkrescue")
+MODULE_FOLDERS = ("lib/grub", "share/grub2", "lib/i686-elf/grub")
+BIOS_MODULE, UEFI_MODULE = "i386-pc/cdboot.img", "x86_64-efi/kernel.img"
 # The first two boot the kernel; iso/grub.cfg needs the others to say that it could not.
-MODULES = "multiboot2 normal serial terminfo echo sleep iorw halt"
+MODULES = "multiboot2 normal serial terminfo echo test sleep iorw halt"
 SECTOR = 2048
 # Where a CD states its own length, in sectors (ECMA-119, section 8.4.8).
 LENGTH_OFFSET = 16 * SECTOR + 80
@@ -27,19 +30,27 @@ def _missing(package: str) -> BuildError:
                       f"{paths.SETUP} installs it")
 
 
-def maker() -> list[str]:
-    """The command that makes an image for a PC's BIOS, and for no other firmware."""
-    program = shutil.which("grub-mkrescue") or shutil.which("grub2-mkrescue")
+def _modules(program: str, module: str) -> Path | None:
+    top = Path(program).resolve().parents[1]
+    found = (top / folder / module for folder in MODULE_FOLDERS)
+    return next((path.parent for path in found if path.exists()), None)
+
+
+def maker(uefi: bool = False) -> list[str]:
+    """The command that makes an image for a PC's BIOS, and with `uefi` for all that GRUB knows."""
+    program = next(filter(None, map(shutil.which, TOOLS)), None)
     if not program:
         raise _missing("grub-common")
     if not shutil.which("xorriso"):
         raise _missing("xorriso")
-    for folder in MODULE_FOLDERS:
-        modules = Path(program).resolve().parents[1] / folder
-        if (modules / "cdboot.img").exists():
-            return [program, f"--directory={modules}"]
     # Without these modules grub-mkrescue succeeds, and its image does not boot.
-    raise _missing("grub-pc-bin")
+    if not (modules := _modules(program, BIOS_MODULE)):
+        raise _missing("grub-pc-bin")
+    return [program] if uefi else [program, f"--directory={modules}"]
+
+
+def can_do_uefi() -> bool:
+    return bool(_modules(maker()[0], UEFI_MODULE) and shutil.which("mformat"))
 
 
 def boots(image: Path) -> bool:
@@ -54,9 +65,9 @@ def _is_whole(image: Path) -> bool:
         return 0 < int.from_bytes(file.read(4), "little") * SECTOR <= image.stat().st_size
 
 
-def make(out: Path, kernel: Path, archive: Path, command_line: str) -> None:
+def make(out: Path, kernel: Path, archive: Path, command_line: str, uefi: bool = False) -> None:
     """Writes `out`, which appears only once it is whole and bootable."""
-    command = maker()
+    command = maker(uefi)
     with tempfile.TemporaryDirectory(prefix=".pagelab-", dir=out.parent) as folder:
         boot, image = Path(folder, "tree", "boot"), Path(folder, "image.iso")
         (boot / "grub").mkdir(parents=True)
@@ -64,10 +75,13 @@ def make(out: Path, kernel: Path, archive: Path, command_line: str) -> None:
         shutil.copyfile(archive, boot / "archive.tar")
         (boot / "grub" / "grub.cfg").write_text(
             f"set settings='{command_line}'\n{paths.GRUB_CONFIG.read_text()}")
+        # GRUB loads the module of every kind of partition, and complains of any that is missing.
+        kinds = _modules(command[0], "i386-pc/partmap.lst") if uefi else None
+        modules = MODULES.split() + ((kinds / "partmap.lst").read_text().split() if kinds else [])
         # xorriso splits a path at "=", so all that it is given are relative, temporary ones too.
         run = subprocess.run(
-            [*command, f"--install-modules={MODULES}", "--fonts=", "--locales=", "--themes=",
-             "-o", image.name, "tree"], cwd=folder, env={**os.environ, "TMPDIR": "."},
+            [*command, f"--install-modules={' '.join(modules)}", "--fonts=", "--locales=",
+             "--themes=", "-o", image.name, "tree"], cwd=folder, env={**os.environ, "TMPDIR": "."},
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
             errors="replace")
         if run.returncode != 0 or not image.exists() or not _is_whole(image):
