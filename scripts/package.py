@@ -8,6 +8,7 @@ cut from them.
 from __future__ import annotations
 
 import compileall
+import email.utils
 import gzip
 import os
 import py_compile
@@ -53,16 +54,26 @@ Version: {version}
 Architecture: {architecture}
 Maintainer: {maintainer}
 Installed-Size: {kib}
-Depends: libc6 (>= {libc}), python3 (>= 3.10), qemu-system-x86 (>= 1:5.2)
-Recommends: gcc-i686-linux-gnu, gdb | gdb-multiarch, python3-jinja2, python3-matplotlib, \
+Depends: libc6 (>= {libc}), python3 (>= 3.10), qemu-system-x86 (>= 1:6.0)
+Recommends: binutils, {compiler}, gdb | gdb-multiarch, python3-jinja2, python3-matplotlib, \
 python3-tqdm
-Suggests: gcc, git, grub-common, grub-pc-bin, libc6-dev, make, nasm, qemu-system-gui, xorriso
+Suggests: git, grub-common, grub-efi-amd64-bin, grub-pc-bin, libc6-dev, make, mtools, nasm, \
+qemu-system-gui, xorriso
 Section: education
 Priority: optional
 Description: teaching kernel for demand paging
  A small x86 kernel that runs textbook exercises, address traces and programs
  under a choice of page replacement policies, with real page faults in QEMU.
 """
+CHANGELOG = """\
+pagelab ({version}) unstable; urgency=medium
+
+  * Package pagelab {version}.
+
+ -- {maintainer}  {date}
+"""
+# The project has no address of its own, and this domain is reserved for saying so (RFC 2606).
+MAINTAINER, ADDRESS = "The pagelab maintainers", "maintainers@pagelab.invalid"
 
 
 def files_below(tops: Iterable[Path]) -> Iterator[Path]:
@@ -172,21 +183,39 @@ def oldest_libc() -> str:
     return f"2.{max(minors, default=0)}"
 
 
+def maintainer() -> str:
+    """As Debian's tools find it: DEBEMAIL is an address, or `Name <address>`."""
+    given = os.environ.get("DEBEMAIL") or ADDRESS
+    name, address = email.utils.parseaddr(given)
+    name = os.environ.get("DEBFULLNAME") or name or MAINTAINER
+    if not re.fullmatch(r"[^<>\n]+ <[^\s<>@]+@[^\s<>@]+>", whole := f"{name} <{address}>"):
+        raise UsageError(f"DEBFULLNAME and DEBEMAIL must be a name and an address, not {name!r} "
+                         f"and {given!r}")
+    return whole
+
+
+def compiler_package() -> str:
+    """That of the compiler which built this copy, and so builds a student's program."""
+    program = paths.TOOLCHAIN.read_text().split()[0]
+    return {"gcc": "gcc", "clang": "clang, lld"}.get(program, "gcc-i686-linux-gnu")
+
+
 def deb(folder: Path) -> Path:
     if not shutil.which("dpkg-deb"):
         raise UsageError("a .deb is made with dpkg-deb, which this system lacks; "
                          "`make install` works without it")
     architecture = subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip()
     out = folder / f"pagelab_{VERSION}_{architecture}.deb"
-    maintainer = os.environ.get("DEBFULLNAME") or "The pagelab developers"
-    if address := os.environ.get("DEBEMAIL"):
-        maintainer += f" <{address}>"
+    facts = {"version": VERSION, "maintainer": maintainer(),
+             "date": email.utils.formatdate(release_time()).replace("-0000", "+0000")}
     with tempfile.TemporaryDirectory(prefix="pagelab-") as scratch:
         tree = Path(scratch, "tree")
         install(tree / "usr", Path("/usr"))
+        (tree / "usr" / DOCS / "changelog.gz").write_bytes(
+            gzip.compress(CHANGELOG.format(**facts).encode(), mtime=0))
         (tree / "DEBIAN").mkdir()
         (tree / "DEBIAN" / "control").write_text(CONTROL.format(
-            version=VERSION, architecture=architecture, maintainer=maintainer, libc=oldest_libc(),
+            **facts, architecture=architecture, libc=oldest_libc(), compiler=compiler_package(),
             kib=sum(path.lstat().st_size // 1024 + 1 for path in tree.rglob("*"))))
         if subprocess.call(["dpkg-deb", "--root-owner-group", "-Zgzip", "-z6", "-b", tree, out],
                            env={**os.environ, "SOURCE_DATE_EPOCH": str(release_time())},

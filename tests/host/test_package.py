@@ -180,11 +180,16 @@ def test_the_main_job_runs_from_the_deb(top, tmp_path):
     assert f"Version: {VERSION}\n" in fields
     assert re.findall(r"(?:: |, )([\w-]+)", re.search("^Depends.*", fields, re.M)[0]) \
         == ["libc6", "python3", "qemu-system-x86"]
+    assert re.search(r"^Maintainer: [\w ]+ <\S+@\S+>$", fields, re.M)
     listing = subprocess.check_output(["dpkg-deb", "-c", package], text=True).splitlines()
     assert {tuple(line.split()[:2]) for line in listing} == {
         (mode, "root/root") for mode in ("drwxr-xr-x", "-rwxr-xr-x", "-rw-r--r--", "lrwxrwxrwx")}
     subprocess.run(["dpkg", "-x", package, tmp_path / "root"], check=True)
     check_the_main_job(tmp_path / "root" / "usr", tmp_path)
+    if shutil.which("lintian"):
+        checks = "fields/maintainer,fields/mail-address,debian/changelog"
+        run = subprocess.run(["lintian", "-C", checks, package], capture_output=True, text=True)
+        assert (run.returncode, run.stdout) == (0, ""), run.stderr
 
 
 def test_the_dev_container_installs_what_set_up_lists():
@@ -192,7 +197,7 @@ def test_the_dev_container_installs_what_set_up_lists():
     script, *words = described["onCreateCommand"].split()
     assert paths.ROOT / script == paths.SETUP
     listed = subprocess.check_output([paths.SETUP, "--list", *words], text=True).split()
-    assert {"make", "qemu-system-x86", "gcc-i686-linux-gnu", "python3-pytest"} < set(listed)
+    assert {"make", "qemu-system-x86", "gcc", "python3-pytest"} < set(listed)
 
 
 @pytest.mark.soak
@@ -249,7 +254,7 @@ def test_clang_and_lld_build_the_archive_and_give_the_same_answers(pagelab, tmp_
                     for command in (pagelab, other))
     assert ours == theirs and len(ours) == 4 * len(catalog.policies())
     assert other.json("replay", "--boot", "grub", "--policy", "lru", S)["faults"] == 12
-    assert "crash_on_request+" in other("replay", "--set", "crash=null", S, status=125).stderr
+    assert "crash_on_request at" in other("replay", "--set", "crash=null", S, status=125).stderr
     for policy in ("clock", "lru"):
         assert "data correct" in other("run", "--policy", policy, "--frames", 8, "sort", 64).stdout
     (tmp_path / "mine.c").write_text("int main(void) { return 42; }\n")
