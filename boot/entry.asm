@@ -32,8 +32,10 @@ multiboot1:                             ; for QEMU's -kernel
     dd MULTIBOOT1_FLAGS
     dd -(MULTIBOOT1_MAGIC + MULTIBOOT1_FLAGS)
 
+; All the code is in one section, since NASM's debug information cannot describe two.
 section .boot progbits alloc exec nowrite align=16
 global boot_entry
+extern kernel_main
 boot_entry:
     ; Not every firmware lets the interrupt controller's signal through to the CPU.
     mov dword [APIC_CONTROL], APIC_ON
@@ -47,21 +49,16 @@ boot_entry:
     mov ecx, cr0
     or ecx, CR0_PG | CR0_WP
     mov cr0, ecx                        ; the next fetch goes through entry 0 of the directory
-    mov ecx, higher_half
-    jmp ecx
 
-section .text
-extern kernel_main
-higher_half:
     mov esp, boot_stack_top
     xor ebp, ebp                        ; ends every backtrace
     push ebp
     popf                                ; the loader promises little about the flags
     mov edx, ebx
-    call kernel_main                    ; with EAX and EDX as arguments; does not return
+    call kernel_main                    ; above KERNEL_BASE for good; EAX and EDX are its arguments
 
 section .data align=4096
-; Maps physical memory at KERNEL_BASE, and for the jump above its first 4 MiB at 0 as well.
+; Maps physical memory at KERNEL_BASE, and for the code above its first 4 MiB at 0 as well.
 global kernel_directory
 kernel_directory:
     dd PDE_HUGE_RW

@@ -11,9 +11,3 @@ debug:
 	$(Q)$(PYTHON) pagelab debug $(if $(FAULT),--fault $(FAULT)) $(ARGS)
 
 test-build: debug-build
-
-# NASM's debug information is wrong for a file with code in two sections, and gdb would say so at
-# every backtrace from kernel_main.
-build/debug/boot/entry.o build/release/boot/entry.o: boot/entry.asm mk/debug.mk
-	@mkdir -p $(@D)
-	$(Q)$(NASM) -f elf32 $< -o $@

@@ -6,7 +6,9 @@
 #include "lib/format.h"
 #include "lib/string.h"
 
-#define BACKTRACE_MAX 16
+#define BACKTRACE_MAX       16
+#define SAVED_REGISTERS_MAX 4
+#define CALL                0xE8
 
 /* Made by scripts/symbols.awk, in order of address. */
 struct symbol {
@@ -20,6 +22,12 @@ struct stack_frame {
     const struct stack_frame *caller;
     uint32_t return_address;
 };
+
+/* A direct call. Its distance counts from the return address. */
+struct call {
+    uint8_t opcode;
+    uint32_t distance;
+} PACKED;
 
 static char text[2048];
 
@@ -44,7 +52,8 @@ static bool in_kernel_text(uint32_t address)
     return address >= (uint32_t)kernel_text_start && address < (uint32_t)kernel_text_end;
 }
 
-static void append_location(uint32_t address)
+/* The function that holds this address, or NULL. */
+static const struct symbol *function_at(uint32_t address)
 {
     const struct symbol *symbol = &kernel_symbols, *found = NULL;
 
@@ -52,9 +61,16 @@ static void append_location(uint32_t address)
         found = symbol;
         symbol = (const struct symbol *)(symbol->name + strlen(symbol->name) + 1);
     }
+    return in_kernel_text(address) ? found : NULL;
+}
+
+static void append_location(uint32_t address)
+{
+    const struct symbol *function = function_at(address);
+
     append("\n  0x%08x", address);
-    if (found && in_kernel_text(address))
-        append(" %s+0x%x", found->name, address - found->address);
+    if (function)
+        append(" %s+0x%x", function->name, address - function->address);
 }
 
 /* Following a wild EBP would fault in the middle of the report. */
@@ -68,10 +84,32 @@ static bool on_kernel_stack(const struct stack_frame *frame)
            offset <= KERNEL_STACK_STEP - sizeof *frame;
 }
 
-static void append_backtrace(uint32_t eip, const struct stack_frame *frame)
+/*
+ * A function that calls no other may leave EBP alone, and a call through a wild pointer gets no
+ * time to set it. The chain of frames then skips the caller, whose return address is near ESP.
+ */
+static void append_unchained_caller(uint32_t eip, const uint32_t *esp, const void *ebp)
+{
+    const struct symbol *function = function_at(eip);
+
+    for (int i = 0; i <= SAVED_REGISTERS_MAX && esp != ebp; i++, esp++) {
+        if (!on_kernel_stack((const struct stack_frame *)esp))
+            return;
+        if (!in_kernel_text(*esp) || !in_kernel_text(*esp - sizeof(struct call)))
+            continue;
+        const struct call *call = (const struct call *)*esp - 1;
+        if (!function || (call->opcode == CALL && *esp + call->distance == function->address)) {
+            append_location(*esp - 1);
+            return;
+        }
+    }
+}
+
+static void append_backtrace(uint32_t eip, uint32_t esp, const struct stack_frame *frame)
 {
     append("\nbacktrace:");
     append_location(eip);
+    append_unchained_caller(eip, (const uint32_t *)esp, frame);
     for (int depth = 1; depth < BACKTRACE_MAX && on_kernel_stack(frame); depth++) {
         if (!in_kernel_text(frame->return_address))
             break;
@@ -92,7 +130,7 @@ static _Noreturn void report(const struct trap_frame *frame, uint32_t esp, const
     append("\n  esi=%08x edi=%08x ebp=%08x esp=%08x", frame->esi, frame->edi, frame->ebp, esp);
     append("\n  eip=%08x cr2=%08x cr3=%08x eflags=%08x", frame->eip, read_cr2(), read_cr3(),
            frame->eflags);
-    append_backtrace(frame->eip, (const struct stack_frame *)frame->ebp);
+    append_backtrace(frame->eip, esp, (const struct stack_frame *)frame->ebp);
     console_write_events("\n", 1);
     console_alert("panic", text);
     power_off(VERDICT_PANIC);

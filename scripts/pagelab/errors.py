@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class PagelabError(Exception):
@@ -25,11 +25,19 @@ class QemuError(PagelabError):
     """QEMU is missing, is too old, or did not start the kernel."""
 
 
-class Panic(PagelabError):
+class Crash(PagelabError):
+    """The kernel died. `places` says where, innermost first, as far as that is known."""
+
+    def __init__(self, text: str, places: Sequence[tuple[str, str, int]] = ()) -> None:
+        super().__init__(text)
+        self.places = places  # each a function, a file and a line
+
+
+class Panic(Crash):
     """The kernel found a bug in itself, or in a policy."""
 
 
-class TripleFault(PagelabError):
+class TripleFault(Crash):
     """The CPU could not deliver an exception and reset."""
 
 

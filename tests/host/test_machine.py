@@ -48,10 +48,13 @@ def test_both_boot_paths_agree(pagelab, tmp_path, words):
 
 
 @pytest.mark.parametrize("kind, expected", [
-    ("panic", r"^pagelab: kernel panic: crash=panic .*\bcrash_on_request\+.*\brun_jobs\+"),
-    ("null", r"kernel panic: .*0x00000000.*\beip=.*\bcrash_on_request\+.*\brun_jobs\+"),
-    ("stack-overflow", r"kernel panic: double fault: kernel stack overflow.*recurse_without_end"),
-    ("triple-fault", r"^pagelab: triple fault"),
+    ("panic", r"^pagelab: kernel panic: crash=panic .*\bcrash_on_request at \S+/crash.c:\d+\n"
+              r" +\d+ \| panic\(.*\brun_jobs at kernel/main.c:"),
+    ("null", r"kernel panic: .*0x00000000.*\beip=.*\bcrash_on_request at .*\brun_jobs at "),
+    ("stack-overflow", r"kernel panic: double fault: kernel stack overflow.*recurse_without_end"
+                       r".* \(\d+ times\)\n\Z"),
+    ("triple-fault", r"^pagelab: triple fault.*1. breakpoint.*2. .*protection.*3. .*double fault"
+                     r".*4. .*gave up.* triple_fault at \S+/crash.c.*lidt.*cause: .* no IDT"),
 ])
 def test_a_crash_is_reported_as_what_it_is(pagelab, kind, expected):
     run = pagelab("replay", "--json", "--set", f"crash={kind}", S, status=125)
@@ -104,6 +107,7 @@ def test_qemu_never_outlives_the_command(pagelab, tmp_path, fake_qemu, stubborn,
     pid = int(pid_file.read_text())
     if number == signal.SIGKILL:
         assert eventually(lambda: not is_running(pid))
+        assert eventually(lambda: not list(scratch.glob("*/archive.tar")))
     else:
         assert not is_running(pid) and not list(scratch.iterdir())
 
@@ -127,6 +131,14 @@ def test_qemu_is_too_old(pagelab, fake_qemu, behaviour):
     assert "QEMU 2.5.0 is too old" in error
 
 
+def test_qemu_is_given_real_files(pagelab, fake_qemu, tmp_path):
+    """On macOS and BSD, all who open /dev/fd/N share one offset."""
+    env = fake_qemu(f'echo "$@" > "{tmp_path}/words"; exec "$real" "$@"')
+    for path in ("direct", "grub"):
+        assert pagelab.json("replay", "--boot", path, "--policy", "opt", S, env=env)["faults"] == 9
+        assert "/dev/" not in (tmp_path / "words").read_text()
+
+
 def test_qemus_own_complaint_is_passed_on(pagelab):
     error = pagelab("replay", S, env={"PAGELAB_QEMU_ARGS": "-nonsense"}, status=125).stderr
     assert "did not start" in error and "-nonsense" in error
@@ -140,8 +152,8 @@ def test_an_image_that_cannot_boot_is_never_left(tmp_path, monkeypatch, with_mod
     maker.write_text(f"#!/bin/sh\nexec {shutil.which('xorriso')} -as mkisofs -o image.iso tree\n")
     maker.chmod(0o755)
     if with_modules:
-        (tmp_path / "usr" / iso.MODULE_FOLDERS[0]).mkdir(parents=True)
-        (tmp_path / "usr" / iso.MODULE_FOLDERS[0] / "cdboot.img").touch()
+        (tmp_path / "usr/lib/grub/i386-pc").mkdir(parents=True)
+        (tmp_path / "usr/lib/grub/i386-pc/cdboot.img").touch()
     monkeypatch.setenv("PATH", f"{maker.parent}:{os.environ['PATH']}")
     with pytest.raises(BuildError, match="grub-pc-bin"):
         iso.make(tmp_path / "out.iso", paths.kernel(), paths.kernel(), "")
@@ -169,3 +181,10 @@ def test_events_survive_any_cutting(words, size):
     events = [event for start in range(0, len(stream), size)
               for event in decoder.feed(stream[start:start + size])]
     assert [event.get("data", event.get("text")) for event in events] == [words, b"\xc3\n", "é"]
+
+
+def test_the_measured_clock_agrees_with_the_known_one(pagelab):
+    """Under -icount the rate is known, so this holds however busy the host is."""
+    told, measured = (pagelab.json("run", "--set", f"tsc_khz={khz}", "loop", 12, 30)
+                      for khz in (1_000_000, 0))
+    assert measured["virtual_ms"] == pytest.approx(told["virtual_ms"], rel=0.005)

@@ -12,9 +12,7 @@ a line whenever it runs one:
 from __future__ import annotations
 
 import re
-import shutil
 import struct
-import subprocess
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -25,11 +23,11 @@ from pagelab import paths
 from pagelab.bench import stopwatch, versus
 from pagelab.bench.part import Answer, Request, Table
 from pagelab.errors import PagelabError
+from pagelab.machine import source
 
 KERNEL_BASE = 0xC0000000
 RING_3 = "(the program)"
 ROWS_SHOWN = 12
-ADDR2LINE = ("i686-linux-gnu-addr2line", "i686-elf-addr2line", "addr2line", "llvm-addr2line")
 
 # Every block that runs costs a line of the log, so these are small: attempts, then frames.
 SIZES = {"fork": (50, 64), "zero": (256, 1024), "cow": (256, 1024), "swap": (256, 256)}
@@ -91,15 +89,8 @@ def inlined_functions(elf: Path, addresses: Iterable[int]) -> dict[int, str]:
 
     The compiler may have merged the whole fault path into one symbol.
     """
-    program = next((name for name in ADDR2LINE if shutil.which(name)), None)
-    if not program:
-        return {}
-    answer = subprocess.run([program, "-afie", elf], capture_output=True, text=True,
-                            errors="replace", input="".join(f"{one:#x}\n" for one in addresses))
-    # An address is followed by a function and its place, and then by those that it is inlined in.
-    found = re.findall(r"^0x([0-9a-f]+)\n(?:\w+\n.*\.h:.*\n)*([\w.]+)\n.*\.c:", answer.stdout,
-                       re.MULTILINE)
-    return {int(address, 16): name for address, name in found}
+    return {address: function for address, places in source.locate(elf, addresses).items()
+            for function in [one.function for one in places if one.file.endswith(".c")][:1]}
 
 
 def by_function(counts: Counter[int], symbols: Mapping[int, str], inlined: Mapping[int, str],

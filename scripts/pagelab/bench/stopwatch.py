@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from pagelab.experiment import Experiment, Program
 from pagelab.machine import qemu
 from pagelab.machine.boot import READ_SIZE, Boot
 from pagelab.machine.child import Child
+from pagelab.machine.stage import Stage
 
 PROGRAM = "bench"
 # An instruction a nanosecond. At the command's usual 32 ns, timer interrupts come 32 times as
@@ -126,20 +127,18 @@ def initramfs(linux: Linux) -> bytes:
 def on_linux(words: Sequence[str], linux: Linux, workdir: Path) -> list[Round]:
     archive, log = workdir / "initramfs", workdir / "linux.log"
     archive.write_bytes(initramfs(linux))
-    with ExitStack() as stack:
-        kernel, initrd = (stack.enter_context(open(path, "rb")).fileno()
-                          for path in (linux.kernel, archive))
-        events, channel = os.pipe()
-        stack.callback(os.close, events)
+    with Stage() as stage:
+        pipe, events, channel = stage.pipe("events")
         with open(channel, "wb"), open(log, "wb") as console:
             child = Child([
-                *qemu.machine(LINUX_MEMORY_MIB, channel, real_time=False), *qemu.quick_firmware(),
-                "-display", "none", "-serial", "stdio", "-kernel", qemu.by_descriptor(kernel),
-                "-initrd", qemu.by_descriptor(initrd), "-append",
+                *qemu.machine(LINUX_MEMORY_MIB, pipe, real_time=False), *qemu.quick_firmware(),
+                "-display", "none", "-serial", "stdio",
+                "-kernel", str(stage.link("kernel", linux.kernel)),
+                "-initrd", str(stage.link("initrd", archive)), "-append",
                 f"{LINUX_OPTIONS} {LINUX_QUICK_BOOT} console=ttyS0 quiet panic=-1 -- "
                 + " ".join(words), *CLOCK, *qemu.user_arguments()],
-                subprocess.DEVNULL, console.fileno(), [channel, kernel, initrd])
-        stack.callback(child.stop)
+                subprocess.DEVNULL, console.fileno(), [channel], stage.folder)
+        stage.callback(child.stop)
         watch = Stopwatch(child.process.pid)
         while select.select([events], [], [], engine.EXPERIMENT_SECONDS)[0]:
             if not (data := os.read(events, READ_SIZE)):

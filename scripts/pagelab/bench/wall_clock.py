@@ -72,13 +72,12 @@ def _answer(caption: str, figures: Sequence[Figure], request: Request) -> Answer
                   [Table(caption, [["what", "measured"], *map(Figure.row, figures)])])
 
 
-def _call(command: Sequence[str], status: int = 0, keep: Sequence[int] = ()) -> str:
+def _call(command: Sequence[str], status: int = 0) -> str:
     # A make that started us has not passed its job server on.
     environment = {name: value for name, value in os.environ.items() if name != "MAKEFLAGS"}
     try:
         run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True,
-                             errors="replace", pass_fds=keep, env=environment,
-                             timeout=COMMAND_SECONDS)
+                             errors="replace", env=environment, timeout=COMMAND_SECONDS)
     except subprocess.TimeoutExpired:
         raise PagelabError(f"{command[0]} took over {COMMAND_SECONDS} seconds") from None
     if run.returncode != status:
@@ -133,10 +132,8 @@ def empty_kernel() -> bytes:
 
 
 def _boot(kernel: Path, firmware: Sequence[str]) -> None:
-    with open(os.devnull, "wb") as events, open(kernel, "rb") as image:
-        _call([*qemu.machine(EMPTY_MEMORY_MIB, events.fileno(), real_time=False), *firmware,
-               "-display", "none", "-kernel", qemu.by_descriptor(image.fileno()),
-               *qemu.user_arguments()], qemu.ALL_JOBS_RAN, [events.fileno(), image.fileno()])
+    _call([*qemu.machine(EMPTY_MEMORY_MIB, Path(os.devnull), real_time=False), *firmware,
+           "-display", "none", "-kernel", str(kernel), *qemu.user_arguments()], qemu.ALL_JOBS_RAN)
 
 
 def _exercises(request: Request) -> Iterator[Figure]:

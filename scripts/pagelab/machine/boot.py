@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import os
+import select
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from pagelab import paths
-from pagelab.errors import PagelabError, Panic, QemuError, TripleFault, UsageError
+from pagelab.errors import PagelabError, Panic, QemuError, UsageError
 from pagelab.experiment import REFERENCES, Event, Experiment, Outcome
 from pagelab.machine import archive, qemu
 from pagelab.machine.child import Child
 from pagelab.machine.events import Decoder
+from pagelab.machine.stage import Stage
 
 READ_SIZE = 1 << 16
 # A QEMU that is too old may hang without a word, so after so long a silence we ask its version.
 SUSPICIOUS_SECONDS = 3
+# The run that logs a triple fault gets so many times as long as the first, and so much more.
+LOGGING_SLOWDOWN, LOGGING_SECONDS = 10, 30
+# Keys are not typed again, so the shell will mostly just wait.
+LOGGING_SECONDS_AT_THE_CONSOLE = 5
 
 
 class Options(NamedTuple):
@@ -49,6 +54,8 @@ class Boot:
         self.finished = False
         self.seen: dict[str, Event] = {}  # the first of each kind
         self.progress_time = time.monotonic()  # of the start, or of the last result
+        self._start_time = self.progress_time
+        self._logs_exceptions = False
         self._doubt_version = options.engine == "kernel"
         self._decoder = Decoder()
         self._complaints = b""
@@ -57,11 +64,12 @@ class Boot:
     def __enter__(self) -> Boot:
         with ExitStack() as on_failure:
             on_failure.push(self._resources)
-            self.events, channel = os.pipe()
-            self._resources.callback(os.close, self.events)
+            self._stage = self._resources.enter_context(Stage())
+            pipe, self.events, channel = self._stage.pipe("events")
             try:
-                start = self._start_native if self.options.engine == "native" else self._start_qemu
-                self.child = start(channel)
+                native = self.options.engine == "native"
+                self.child = self._start_native(channel) if native else self._start_qemu(
+                    pipe, channel)
                 self._resources.callback(self.child.stop)
             finally:
                 os.close(channel)
@@ -108,46 +116,43 @@ class Boot:
             self._doubt_version = False
             qemu.require_version()
 
-    def _open(self, path: Path) -> int:
-        return self._resources.enter_context(open(path, "rb")).fileno()
-
-    def _temporary_file(self) -> IO[bytes]:
-        return self._resources.enter_context(tempfile.TemporaryFile())
-
     def _start_native(self, channel: int) -> Child:
         first = self.experiments[0]
         if not first.references:
             raise UsageError("the native engine only replays references; "
                              "a program needs --engine kernel")
-        jobs = self._temporary_file()
-        jobs.write(archive.jobs(self.experiments))
-        jobs.seek(0)
-        return Child([str(paths.tool("native")), str(first.files[REFERENCES]),
-                      *archive.setting_words(archive.boot_settings(first))], jobs, channel)
+        path = self._stage.folder / "jobs"
+        path.write_bytes(archive.jobs(self.experiments))
+        with open(path, "rb") as jobs:
+            return Child([str(paths.tool("native")), str(first.files[REFERENCES]),
+                          *archive.setting_words(archive.boot_settings(first))], jobs, channel,
+                         folder=self._stage.folder)
 
-    def _start_qemu(self, channel: int) -> Child:
+    def _start_qemu(self, pipe: Path, channel: int) -> Child:
         options = self.options
         contents = archive.files(self.experiments)
-        command = qemu.machine(archive.memory_mib(self.experiments, contents), channel,
+        command = qemu.machine(archive.memory_mib(self.experiments, contents), pipe,
                                real_time=options.interactive)
-        module = self._temporary_file()
-        archive.write(module, contents, archive.jobs(self.experiments))
-        module.flush()
-        medium, descriptors = self._boot_medium(module.fileno())
-        command += [*medium, "-display", options.display]
+        module = self._stage.folder / "archive.tar"
+        with open(module, "wb") as file:
+            archive.write(file, contents, archive.jobs(self.experiments))
+        command += [*self._boot_medium(module), "-display", options.display]
         if options.display != "none":
             command += ["-vga", "std"]
         if options.interactive:
             command += ["-chardev", "stdio,id=serial,signal=off", "-serial", "chardev:serial"]
-        serial = subprocess.PIPE if options.interactive else subprocess.DEVNULL
+        command += [*options.qemu_args, *qemu.user_arguments()]
+        if self._logs_exceptions:  # the last -d and -D are the ones that count
+            command += ["-d", "int,cpu_reset", "-D", "/dev/stderr"]
+        at_console = options.interactive and not self._logs_exceptions
+        serial = subprocess.PIPE if at_console else subprocess.DEVNULL
         try:
-            return Child([*command, *options.qemu_args, *qemu.user_arguments()], serial, serial,
-                         [channel, *descriptors])
+            return Child(command, serial, serial, [channel], self._stage.folder)
         except OSError as error:
             raise QemuError(f"cannot start {command[0]}: {error.strerror}") from None
 
-    def _boot_medium(self, module: int) -> tuple[list[str], list[int]]:
-        """QEMU's arguments for the boot path, and the open files that they name."""
+    def _boot_medium(self, module: Path) -> list[str]:
+        """QEMU's arguments for the boot path."""
         kernel = paths.kernel(self.options.build)
         command_line = " ".join(archive.setting_words({
             "console": "screen" if self.options.interactive else "events",
@@ -155,16 +160,44 @@ class Boot:
         if self.options.boot == "grub":
             from pagelab.machine import iso
 
-            with tempfile.TemporaryDirectory(prefix="pagelab-") as folder:
-                path = Path(folder, "pagelab.iso")
-                iso.make(path, kernel, Path(qemu.by_descriptor(module)), command_line)
-                image = self._open(path)
-            drive = f"file={qemu.by_descriptor(image)},media=cdrom,format=raw"
-            return ["-drive", drive, "-boot", "order=d"], [image]
-        image = self._open(kernel)
+            image = self._stage.folder / "pagelab.iso"
+            iso.make(image, kernel, module, command_line)
+            return ["-drive", f"file={image},media=cdrom,format=raw", "-boot", "order=d"]
         firmware = qemu.quick_firmware() if self.options.display == "none" else []
-        return [*firmware, "-kernel", qemu.by_descriptor(image), "-append", command_line,
-                "-initrd", qemu.by_descriptor(module)], [image, module]
+        return [*firmware, "-kernel", str(self._stage.link("kernel.elf", kernel)),
+                "-append", command_line, "-initrd", str(module)]
+
+    def _log_of_another_run(self) -> str:
+        """The end of QEMU's log of exceptions. The same command makes the same run."""
+        now = time.monotonic()
+        deadline = now + LOGGING_SECONDS + LOGGING_SLOWDOWN * (now - self._start_time)
+        if self.options.interactive and self.seen:
+            deadline = now + LOGGING_SECONDS_AT_THE_CONSOLE
+        deadline = min(deadline, self.options.deadline or deadline)
+        again = Boot(self.experiments, self.options._replace(qemu_args=(), display="none"))
+        again._logs_exceptions = True
+        log = b""
+        with again:
+            while (seconds := deadline - time.monotonic()) > 0:
+                select.select(again.descriptors(), [], [], seconds)
+                _read(again.events)
+                if (data := _read(again.errors)) == b"":
+                    break
+                log = (log + (data or b""))[-READ_SIZE:]
+        return log.decode(errors="replace")
+
+    def _panic(self, text: str) -> Panic:
+        from pagelab.machine import crash
+
+        if text.startswith("kernel panic: double fault\n"):
+            qemu.require_version()
+        return crash.panic(text, paths.kernel(self.options.build))
+
+    def _triple_fault(self) -> PagelabError:
+        from pagelab.machine import crash
+
+        return crash.triple_fault(self._log_of_another_run(), paths.kernel(self.options.build),
+                                  started=bool(self.seen))
 
     def _judge(self, status: int) -> None:
         """Returns only if the machine did all that it was asked."""
@@ -172,7 +205,7 @@ class Boot:
         said = self._complaints.decode(errors="replace").strip()
         if "panic" in self.seen:
             text = self.seen["panic"]["text"].rstrip()
-            raise Panic(f"the native engine stopped: {text}" if native else text)
+            raise Panic(f"the native engine stopped: {text}") if native else self._panic(text)
         if "error" in self.seen:
             raise UsageError(self.seen["error"]["text"])
         if self._decoder.unreadable and status in (0, qemu.ALL_JOBS_RAN) and "done" in self.seen:
@@ -190,10 +223,7 @@ class Boot:
         if status == 0 and self.options.display != "none" and self.seen:
             return  # the window was closed
         if status == 0 and "terminating on signal" not in said:
-            raise TripleFault(
-                f"triple fault{'' if self.seen else ' before the kernel had started'}: the CPU "
-                "could not deliver an exception, and reset.\n"
-                "PAGELAB_QEMU_ARGS='-d int,cpu_reset -D qemu.log' logs what led to it")
+            raise self._triple_fault()
         what = "QEMU" if self.seen else "QEMU did not start the kernel: it"
         raise QemuError(f"{what} {ending}\n{said}".strip())
 

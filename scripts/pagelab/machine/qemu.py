@@ -12,7 +12,7 @@ from pagelab import paths
 from pagelab.errors import QemuError, UsageError
 
 PROGRAM = "qemu-system-i386"
-OLDEST = (5, 2)
+OLDEST = (6, 0)  # older ones let ring 3 enter a task gate, which looks like a double fault
 VERSION_SECONDS = 5
 
 # Under -icount the time-stamp counter counts nanoseconds, and an instruction takes 2^5 of them.
@@ -48,19 +48,14 @@ def require_version() -> str:
     return match[1] if match else "of an unknown version"
 
 
-def by_descriptor(descriptor: int) -> str:
-    """A name for an open file. QEMU splits the names that it is given at commas and spaces."""
-    return f"/dev/fd/{descriptor}"
-
-
-def machine(memory_mib: int, events: int, real_time: bool) -> list[str]:
+def machine(memory_mib: int, events: Path, real_time: bool) -> list[str]:
     """No network, no reboot, and no device that is not named here or by the caller."""
     return [
         find(), "-nodefaults", "-no-user-config", "-no-reboot", "-nic", "none",
         "-machine", "pc,smm=off,acpi=off", "-m", str(memory_mib),
         "-icount", f"shift={ICOUNT_SHIFT},sleep={'on' if real_time else 'off'}",
         "-device", "isa-debug-exit,iobase=0xf4,iosize=4",
-        "-chardev", f"file,id=events,path={by_descriptor(events)}",
+        "-chardev", f"file,id=events,path={events}",
         "-device", "isa-debugcon,iobase=0xe9,chardev=events",
     ]
 
