@@ -10,6 +10,8 @@ KERNEL_CFLAGS := $(TARGET_CFLAGS) -mno-sse -mno-mmx -msoft-float -freg-struct-re
 # Tuned so, GCC clears a small struct with plain stores and does not pad the stack.
 KERNEL_CFLAGS_release := -O2 $(if $(LLVM),,-mtune=skylake -mpreferred-stack-boundary=2)
 KERNEL_CFLAGS_debug := -O0 -g3
+# A function that ends by jumping to another is missing from a backtrace. It may be a student's.
+KEEP_CALLERS := -fno-optimize-sibling-calls
 KERNEL_LDFLAGS := -m elf_i386 -T linker.ld -z max-page-size=4096 -z noexecstack
 
 # A fault passes through dozens of small functions in these files. GCC optimises them as one
@@ -32,7 +34,7 @@ build/release/fault_path.o: $(FAULT_PATH:build/release/%=build/release/lto/%)
 
 build/release/lto/%.o: %.c mk/kernel.mk
 	@mkdir -p $(@D)
-	$(Q)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_release) -flto -DLINK_TIME_OPTIMISED -c $< -o $@
+	$(COMPILING)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_release) -flto -DLINK_TIME_OPTIMISED -c $< -o $@
 
 .PHONY: debug-build
 all: build/release/kernel.elf
@@ -41,7 +43,7 @@ debug-build: build/debug/kernel.elf
 define kernel_build
 build/$1/%.o: %.c mk/kernel.mk
 	@mkdir -p $$(@D)
-	$(Q)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_$1) -c $$< -o $$@
+	$$(COMPILING)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_$1) $(KEEP_CALLERS) -c $$< -o $$@
 
 build/$1/%.o: %.asm
 	@mkdir -p $$(@D)

@@ -17,4 +17,4 @@ install uninstall dist deb:
 
 package-ready:
 	$(Q)scripts/setup.sh build
-	$(Q)$(MAKE) -s $(EVERY_CORE) all debug-build
+	$(Q)$(MAKE) -s $(EVERY_CORE) PROGRESS=$(MAKE_TERMERR) all debug-build

@@ -1,12 +1,12 @@
 # make run: install what is missing, build, and boot through GRUB into the tour and the shell.
 
-# Only x86 hosts have GRUB for PCs among their packages.
-BOOT ?= $(if $(filter x86_64 amd64 i%86,$(shell uname -m)),grub,direct)
-
+# GRUB is worth having, but no reason to stop. BOOT=direct or BOOT=grub settles it.
 .PHONY: run
 run:
-	$(Q)scripts/setup.sh run
-	$(Q)$(PYTHON) pagelab shell --tour --boot $(BOOT)
+	$(Q)scripts/setup.sh run || test -z "$$(scripts/setup.sh --missing boot)"
+	$(Q)boot=$(BOOT); if [ -z "$$boot" ] && [ -n "$$(scripts/setup.sh --missing grub)" ]; then \
+		echo "GRUB's tools are not all here, so QEMU loads the kernel directly." >&2; \
+		boot=direct; fi; $(PYTHON) pagelab shell --tour --boot $${boot:-grub}
 
 # How the command compiles and links a student's file.
 all: build/user/toolchain

@@ -2,6 +2,7 @@
 #   make test                       C unit tests under ASan and UBSan, then pytest on every core
 #   make test PYTEST='-k replay'    with more arguments for pytest
 #   make soak                       the slow ones, marked `soak`
+#   make test-on RELEASE=trixie     `make run` and `make test` in a chroot of that Debian
 #
 # Each tests/unit/test_NAME.c is a cmocka program, linked against the portable sources. Any file of
 # mk/ may give one more objects, or ask for more to be built before pytest runs:
@@ -14,19 +15,25 @@ PORTABLE_SOURCES := $(filter-out lib/string.c lib/divide.c,$(wildcard lib/*.c)) 
 RUN_TESTS := $(PYTHON) scripts/run_tests.py
 EVERY_CORE = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 
-.PHONY: test soak test-build test-ready
+.PHONY: test soak test-on test-build test-ready
 test: test-ready
 	$(Q)$(RUN_TESTS) $(UNIT_TESTS) -- -n auto -m 'not soak' $(PYTEST)
 
 soak: test-ready
 	$(Q)$(RUN_TESTS) -- -n auto -m soak $(PYTEST)
 
+test-on: export PAGELAB_COMMAND = $(value COMMAND)
+test-on:
+	$(Q)scripts/test-on.sh '$(RELEASE)' "$$PAGELAB_COMMAND"
+
 # A second make does the building, since the first read the makefiles before the tools were there.
 test-ready:
 	$(Q)scripts/setup.sh test
-	$(Q)$(MAKE) -s $(EVERY_CORE) test-build
+	$(Q)$(MAKE) -s $(EVERY_CORE) PROGRESS=$(MAKE_TERMERR) test-build
 
 test-build: all $(UNIT_TESTS)
+
+build/test/test_calibrate: build/host/asan/kernel/sched/calibrate.o
 
 build/test/portable.a: $(PORTABLE_SOURCES:%.c=build/host/asan/%.o)
 	@mkdir -p $(@D)

@@ -5,7 +5,6 @@
 #   build/user/cflags, ldflags, crt0.o, libc.a    to build a student's file, from this folder:
 #       cc @build/user/cflags -c mine.c && ld @build/user/ldflags mine.o build/user/libc.a
 
-USER_AR := $(if $(LLVM),llvm-ar,$(CROSS)ar)
 # Our headers and the compiler's own, such as stdarg.h, wherever it is installed; not the host's.
 USER_INCLUDES := -Iuser/libc/include $(if $(LLVM),-nostdlibinc,-nostdinc -iwithprefix include)
 USER_CFLAGS := $(TARGET_CFLAGS) $(USER_INCLUDES) -O2 -ffunction-sections -fdata-sections
@@ -16,7 +15,7 @@ USER_RUNTIME := build/user/crt0.o build/user/libc.a user/user.ld
 # Not optimised, so that every access in the source is made. Hosted, so that main may just end.
 STUDENT_CFLAGS := -std=gnu17 -g -O0 -Wall -Werror=implicit-function-declaration -m32 -march=i686 \
 	-fno-pie -fno-stack-protector -fno-asynchronous-unwind-tables -fcf-protection=none \
-	-U_FORTIFY_SOURCE $(USER_INCLUDES) -I.
+	-U_FORTIFY_SOURCE -include lib/integer_types.h $(USER_INCLUDES) -I.
 # A student's own `format` or `write` must neither clash with the library's nor stand in for it.
 # GCC can make every name but main local; with clang the first definition wins.
 STUDENT_CFLAGS += $(if $(LLVM),,-fwhole-program)
@@ -42,7 +41,7 @@ guest-tests: $(GUEST_TESTS:%=build/user/tests/%) build/user/tests/linux/init
 
 build/user/obj/%.o: %.c
 	@mkdir -p $(@D)
-	$(Q)$(TARGET_CC) $(USER_CFLAGS) -c $< -o $@
+	$(COMPILING)$(TARGET_CC) $(USER_CFLAGS) -c $< -o $@
 
 # Tests build faster this way, and do more nearly what their source says.
 build/user/obj/tests/%.o: USER_CFLAGS += -Og
@@ -51,7 +50,7 @@ build/user/crt0.o: build/user/obj/user/libc/crt0.o
 	$(Q)cp $< $@
 
 build/user/libc.a: $(call user_objects,$(LIBC_SOURCES))
-	$(Q)rm -f $@ && $(USER_AR) rcs $@ $^
+	$(Q)rm -f $@ && $(TARGET_AR) rcs $@ $^
 
 build/user/cflags: mk/user.mk
 	@mkdir -p $(@D)

@@ -25,10 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def check_packages(purpose: str) -> str:
-    missing = subprocess.run([paths.SETUP, "--missing", purpose], capture_output=True,
-                             text=True).stdout.strip()
-    if missing:
-        raise PagelabError(f"missing {missing}; `{paths.SETUP} {purpose}` installs them")
+    advice = subprocess.run([paths.SETUP, "--advice", purpose], capture_output=True,
+                            text=True).stdout.strip()
+    if advice:
+        raise PagelabError(f"some are missing; install them with:\n{advice}")
     return "all there"
 
 

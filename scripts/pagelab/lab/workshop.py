@@ -19,8 +19,8 @@ from pagelab.lab.model import Lab
 from pagelab.machine.child import Child
 
 KERNEL_SOURCES = ("Makefile", "mk/toolchain.mk", "mk/kernel.mk", "mk/labs.mk", "linker.ld",
-                  "scripts/symbols.awk", "boot", "drivers", "kernel", "lib", "mm",
-                  cutting.MISSING_HEADER, upgrade.HEADER)
+                  "scripts/symbols.awk", "scripts/setup.sh", "boot", "drivers", "kernel", "lib",
+                  "mm", cutting.MISSING_HEADER, upgrade.HEADER)
 OUTPUT = "build/release"
 STUDENT_SECONDS = 60
 REFERENCE_SECONDS = 600

@@ -1,0 +1,65 @@
+#!/bin/sh
+# Tries this checkout on another release of Debian, in a chroot made from this machine's mirror.
+#   scripts/test-on.sh RELEASE            the README's two commands, on a clean copy
+#   scripts/test-on.sh RELEASE COMMAND    a shell command instead, with the last copy's build
+# The chroot starts bare, so set-up is tried too. It is kept in /var/cache/pagelab/RELEASE, with the
+# packages that set-up put there; remove that folder to start again.
+set -eu
+cd "$(dirname "$0")/.."
+
+fail() {
+    echo "$*" >&2
+    exit 1
+}
+
+create() {
+    # shellcheck disable=SC2016 # the variable is apt's
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
+    [ -n "$mirror" ] || fail "apt knows no mirror of Debian here; try apt-get update."
+    echo "Making $root" >&2
+    mkdir -p "$root"
+    debootstrap --variant=minbase --include=make "$release" "$root" "$mirror" >"$root.log" 2>&1 ||
+        fail "$(tail -n 3 "$root.log")
+debootstrap failed; $root.log has the rest."
+    touch "$root/complete"
+}
+
+copy_checkout() {
+    mkdir -p "$root/pagelab"
+    find "$root/pagelab" -mindepth 1 -maxdepth 1 ${command:+! -name build} -exec rm -rf {} +
+    tar -c --exclude=./build --exclude=./.git --exclude=__pycache__ --exclude='.*_cache' . |
+        tar -x --no-same-owner -C "$root/pagelab"
+}
+
+mount_system() {
+    mount -t proc proc "$root/proc"
+    mount --rbind /dev "$root/dev"
+    mount -t tmpfs tmpfs "$root/tmp"
+    if [ -n "${PAGELAB_TRACES:-}" ]; then
+        mkdir -p "$root/traces"
+        mount --bind -o ro "$PAGELAB_TRACES" "$root/traces"
+    fi
+}
+
+release=${1:-}
+command=${2:-}
+root=/var/cache/pagelab/$release
+case $release in
+'' | *[!a-z]*) fail "Name a release of Debian, as in: make test-on RELEASE=trixie" ;;
+esac
+[ "$(id -u)" = 0 ] || fail "Only root can enter a chroot: sudo make test-on RELEASE=$release"
+
+# Mounts and processes stay in namespaces of their own, and so end with this script.
+if [ $$ != 1 ]; then
+    scripts/setup.sh chroot
+    [ -e "/usr/share/debootstrap/scripts/$release" ] || fail "debootstrap knows no $release."
+    mkdir -p /var/cache/pagelab
+    exec flock "$root.lock" unshare --mount --pid --kill-child scripts/test-on.sh "$@"
+fi
+
+[ -e "$root/complete" ] || create
+copy_checkout
+mount_system
+env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin \
+    ${PAGELAB_TRACES:+PAGELAB_TRACES=/traces} \
+    chroot "$root" sh -c "cd /pagelab && ${command:-make run && make test}" </dev/null
