@@ -14,8 +14,8 @@ outside_macros() {
 }
 
 releases() {
-    for tool in "$(command -v clang-format)" /usr/bin/clang-format-[0-9]*; do
-        [ ! -x "$tool" ] || readlink -f "$tool"
+    for name in "$(command -v clang-format)" /usr/bin/clang-format-[0-9]*; do
+        [ ! -x "$name" ] || readlink -f "$name"
     done | sort -u
 }
 

@@ -216,7 +216,7 @@ static void print_summary(void)
         moved[i] = trial_compact(&trials[i]);
     print_heading("after compaction");
     PRINT_ROW("units moved", moved[trial - trials]);
-    PRINT_ROW("bytes moved (16 a unit)", moved[trial - trials] * HEAP_UNIT);
+    PRINT_ROW("bytes moved (16 a unit)", moved[trial - trials] * (uint32_t)HEAP_UNIT);
     PRINT_ROW("largest hole", trial_usage(trial).largest_hole);
     PRINT_ROW("refused ones now placed", trial_retry(trial));
     if (trial_count > BUDDY)

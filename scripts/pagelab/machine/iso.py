@@ -38,7 +38,7 @@ def _modules(program: str, module: str) -> Path | None:
 
 def maker(uefi: bool = False) -> list[str]:
     """The command that makes an image for a PC's BIOS, and with `uefi` for all that GRUB knows."""
-    program = next(filter(None, map(shutil.which, TOOLS)), None)
+    program = next((path for name in TOOLS if (path := shutil.which(name))), None)
     if not program:
         raise _missing("grub-common")
     if not shutil.which("xorriso"):
@@ -50,7 +50,7 @@ def maker(uefi: bool = False) -> list[str]:
 
 
 def can_do_uefi() -> bool:
-    return bool(_modules(maker()[0], UEFI_MODULE) and shutil.which("mformat"))
+    return bool(_modules(maker()[0], UEFI_MODULE)) and bool(shutil.which("mformat"))
 
 
 def boots(image: Path) -> bool:

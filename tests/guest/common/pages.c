@@ -43,7 +43,8 @@ void check_pages(const char *where, const void *start, size_t count, uint32_t se
     for (uint32_t value = first_word(seed); next < end; next++, value++)
         if (*next != value)
             check_fail(where, "the word at %p, in page %u of the range, is %#x, expected %#x",
-                       (void *)next, (value - first_word(seed)) / WORDS_PER_PAGE, *next, value);
+                       (void *)next, (unsigned)((value - first_word(seed)) / WORDS_PER_PAGE), *next,
+                       value);
 }
 
 void check_bytes(const char *where, const void *start, size_t bytes, char expected)

@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 typedef int pid_t;
-typedef int ssize_t;
+typedef __PTRDIFF_TYPE__ ssize_t;
 typedef long off_t;
 typedef long time_t;
 typedef long clock_t;
