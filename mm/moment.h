@@ -28,15 +28,14 @@ bool on_frame_freed(struct frame *frame);
 
 #define OFFER(moment, ...) (RARELY(listening) && on_##moment(__VA_ARGS__))
 
-/* gdb watches `stop_here`, so that it stops in the core and not in the listener that asked it to.
- */
+/* gdb watches `stop_here`, so as to stop in the core and not in the listener that asked. */
 #define ANNOUNCE(moment, ...)                                                                      \
     do {                                                                                           \
         if (RARELY(listening)) {                                                                   \
             on_##moment(__VA_ARGS__);                                                              \
             if (stop_wanted)                                                                       \
-                stop_here = stop_wanted = false;                                                   \
+                stop_here[0] = stop_wanted = false;                                                \
         }                                                                                          \
     } while (0)
 
-extern volatile bool stop_wanted, stop_here;
+extern volatile bool stop_wanted, stop_here[];

@@ -5,7 +5,10 @@
 /* The compiler cannot see gdb read, write and call these, and must not optimise them away. */
 #define FOR_GDB __attribute__((used))
 
-volatile bool stop_wanted, stop_here;
+volatile bool stop_wanted;
+
+/* It has a page to itself: QEMU 7.2 takes any unaligned store to a watched page for a hit. */
+volatile bool stop_here[PAGE_SIZE] __attribute__((aligned(PAGE_SIZE)));
 
 FOR_GDB struct debug_wanted debug_wanted;
 FOR_GDB volatile struct debug_stop debug_stop;
@@ -19,9 +22,8 @@ static bool matches(const struct debug_pattern *pattern, vaddr_t address, int pi
     return differences < pattern->kinds[kind]; /* none, and the kind is wanted: with no branch */
 }
 
-static void ask_for_stop(const struct fault *fault, const struct page *victim)
+static void ask_for_stop(const struct page *victim)
 {
-    debug_stop.fault = fault;
     debug_stop.victim = victim;
     stop_wanted = true;
 }
@@ -34,8 +36,10 @@ void debug_note_fault(const struct fault *fault)
     debug_wanted.skip = settings.trace | debug_wanted.has_patterns ? 0 : listen_from_fault - 1;
     if (fault->number == listen_from_fault ||
         matches(&debug_wanted.fault, fault->address, fault->space->pid,
-                2 * fault->source + fault->write))
-        ask_for_stop(fault, NULL);
+                2 * fault->source + fault->write)) {
+        debug_stop.fault = fault;
+        ask_for_stop(NULL);
+    }
 }
 
 void debug_note_victim(const struct page *victim)
@@ -44,7 +48,7 @@ void debug_note_victim(const struct page *victim)
 
     if (!debug_wanted.skip && matches(&debug_wanted.eviction, mapping ? mapping->address : 0,
                                       mapping ? mapping->space->pid : 0, 0))
-        ask_for_stop(NULL, victim);
+        ask_for_stop(victim);
 }
 
 FOR_GDB void debug_describe(void)

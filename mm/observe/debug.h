@@ -34,7 +34,7 @@ extern struct debug_wanted {
     uint32_t skip; /* no fault up to this number can match; 0 has it worked out again */
 } debug_wanted;
 
-/* What has matched. One of the two is NULL. */
+/* The last fault to match, and the victim if that is what has matched now. */
 extern volatile struct debug_stop {
     const struct fault *fault;
     const struct page *victim;

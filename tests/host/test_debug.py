@@ -169,7 +169,7 @@ def test_an_editor_attaches_with_the_manual_s_configuration():
             for step in launch["customLaunchSetupCommands"]:
                 text = step["text"].replace("${workspaceFolder}", str(paths.ROOT))
                 say(f"-interpreter-exec console {json.dumps(text, ensure_ascii=False)}")
-            stop = say(f"-{launch['launchCompleteCommand']}", until=r"\*stopped,reason.*\n")
+            stop = say(f"-{launch['launchCompleteCommand']}", until=r"\*stopped,.*reason.*\n")
             assert 'func="get_frame"' in stop and str(paths.ROOT / "mm" / "fault.c") in stop
             assert 'func="main"' in say("-stack-list-frames")
             assert "Fault 7," in say('-interpreter-exec console "pl fault"')

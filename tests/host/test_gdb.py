@@ -247,7 +247,7 @@ def test_local_replacement_and_the_daemon():
         .split(), ["pl break eviction pid 3", "ignore 1 20", "continue", "bt", "pl policy 2",
                    "pl policy 3"], "--build", "release")
     assert re.match(r"Eviction.* of pid (2,)?3,", seen["continue"])
-    assert "evict_prepare" in functions(seen["bt"])
+    assert "evict" in functions(seen["bt"])
     for own in (seen["pl policy 2"], seen["pl policy 3"]):
         assert "scope   local" in own and "12 frames meant for it" in own
     assert seen["pl policy 2"] != seen["pl policy 3"]

@@ -49,6 +49,12 @@ class Break(gdb.Breakpoint):
         self.silent = quiet
 
     def stop(self) -> bool:
+        if self.wanted.number and not kernel.stopped_for_eviction():
+            _want_next_number(_all())
+        return self.matches()
+
+    def matches(self) -> bool:
+        """All of them watch one variable, so gdb reports them all at a stop for any."""
         wanted = self.wanted
         if wanted.eviction != kernel.stopped_for_eviction():
             return False
@@ -58,7 +64,6 @@ class Break(gdb.Breakpoint):
                     wanted.covers(0, 0))
         fault = kernel.matched_fault()
         if wanted.number:
-            _want_next_number(_all())
             return fault.number == wanted.number
         return (wanted.covers(fault.address, fault.pid) and
                 kernel.kind_of_fault(fault.source, fault.write) in wanted.kinds)

@@ -29,7 +29,7 @@ HANDLER = "fault_handle"
 BAD_ACCESS = "explain_bad_access"
 POWER_OFF = "power_off"
 PANICS = ("panic", "panic_at")
-STOP = "stop_here"
+STOP = "stop_here[0]"
 SOURCES = ("zero", "file", "swap", "copy")  # enum page_source
 FRAME_TYPE, PTE_TYPE, PDE_TYPE = "frame", "pte_t", "pde_t"
 
@@ -309,12 +309,17 @@ def kind_of_fault(source: str, write: bool) -> int:
     return 2 * SOURCES.index(source) + write
 
 
+def start_listening() -> None:
+    """Has the core announce its moments, at which victims are noted and conditions matched."""
+    store(variable("listening"), True)
+
+
 def want_number(number: int, has_patterns: bool) -> None:
     store(variable("listen_from_fault"), number)
     store(variable("debug_wanted")["has_patterns"], has_patterns)
     store(variable("debug_wanted")["skip"], 0)
     if has_patterns:
-        store(variable("listening"), True)
+        start_listening()
 
 
 def want(eviction: bool, address: tuple[int, int], pid: tuple[int, int], kinds: set[int]) -> None:

@@ -95,13 +95,14 @@ class PanicStop(gdb.Breakpoint):
 
 def _on_stop(event: gdb.StopEvent, symbols: programs.Symbols) -> None:
     symbols.follow()
+    kernel.start_listening()
     frame = gdb.newest_frame()
     if frame.type() == gdb.SIGTRAMP_FRAME and breaks.quiet:
         # gdb has said no more than <signal handler called>.
         print(f"In the kernel's trap entry, {words.place(frame.pc())}:")
         gdb.execute("x/i $pc")
     ours = [one for one in getattr(event, "breakpoints", ())
-            if isinstance(one, (breaks.Break, PanicStop))]
+            if isinstance(one, PanicStop) or (isinstance(one, breaks.Break) and one.matches())]
     if not ours:
         return
     if isinstance(ours[0], PanicStop):

@@ -88,4 +88,5 @@ def register(name: str) -> int:
 
 
 def store(field: gdb.Value, number: int) -> None:
-    gdb.selected_inferior().write_memory(int(field.address), number.to_bytes(4, "little"))
+    gdb.selected_inferior().write_memory(int(field.address),
+                                         number.to_bytes(field.type.sizeof, "little"))
