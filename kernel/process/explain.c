@@ -128,21 +128,16 @@ static int floating_point_code(unsigned exceptions)
 
 static int code_for(uint32_t vector)
 {
-    switch (vector) {
-    case VECTOR_DIVIDE:
-        return FPE_INTDIV;
-    case VECTOR_X87:
-    case VECTOR_SIMD:
+    static const int codes[] = {
+        [VECTOR_DIVIDE] = FPE_INTDIV,
+        [VECTOR_DEBUG] = TRAP_TRACE,
+        [VECTOR_INVALID_OPCODE] = ILL_ILLOPN,
+        [VECTOR_ALIGNMENT] = BUS_ADRALN,
+    };
+
+    if (vector == VECTOR_X87 || vector == VECTOR_SIMD)
         return floating_point_code(fpu_exceptions(vector == VECTOR_SIMD));
-    case VECTOR_DEBUG:
-        return TRAP_TRACE;
-    case VECTOR_INVALID_OPCODE:
-        return ILL_ILLOPN;
-    case VECTOR_ALIGNMENT:
-        return BUS_ADRALN;
-    default:
-        return SI_KERNEL;
-    }
+    return vector < COUNT_OF(codes) && codes[vector] ? codes[vector] : SI_KERNEL;
 }
 
 void explain_exception(const struct trap_frame *frame)

@@ -138,10 +138,9 @@ TEST(there_is_no_local_descriptor_table)
     uint64_t *table = mmap((void *)PAGE_SIZE, PAGE_SIZE, READ_WRITE,
                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
 
-    CHECK_KILLS(SIGSEGV, if (table != MAP_FAILED) *table = data_segment;
-                __asm__ volatile("mov %0, %%fs"
-                                 :
-                                 : "r"(PAGE_SIZE | 7)));
+    if (table != MAP_FAILED)
+        *table = data_segment;
+    CHECK_INSTRUCTION(SIGSEGV, "mov $0x1007, %%eax; mov %%eax, %%fs");
 }
 
 /* The kernel must not rely on anything that the program has left in the CPU. */

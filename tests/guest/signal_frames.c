@@ -95,6 +95,18 @@ TEST(the_instruction_runs_again_after_the_handler)
     CHECK_EQUAL(calls, 4); /* a system call's fault is no signal */
 }
 
+static void divide_by_zero(void)
+{
+    __asm__ volatile("xor %%eax, %%eax; div %%al" : : : "eax");
+}
+
+static void divide_by_zero_in_x87(void)
+{
+    static const uint16_t unmasked = 0x037B;
+
+    __asm__ volatile("fldcw %0; fld1; fldz; fdivrp; fwait" : : "m"(unmasked));
+}
+
 TEST(each_kind_of_fault)
 {
     char *hole = find_hole(1);
@@ -110,13 +122,8 @@ TEST(each_kind_of_fault)
     CHECK_CAUGHT(SIGILL, ILL_ILLOPN, __asm__ volatile("ud2"));
     CHECK_EQUAL(last.si_addr, seen.eip);
     CHECK_CAUGHT(SIGTRAP, SI_KERNEL, __asm__ volatile("int3"));
-    CHECK_CAUGHT(SIGFPE, FPE_INTDIV, __asm__ volatile("xor %%eax, %%eax; div %%al" : : : "eax"));
-
-    static const uint16_t unmasked = 0x037B;
-    CHECK_CAUGHT(SIGFPE, FPE_FLTDIV,
-                 __asm__ volatile("fldcw %0; fld1; fldz; fdivrp; fwait"
-                                  :
-                                  : "m"(unmasked)));
+    CHECK_CAUGHT(SIGFPE, FPE_INTDIV, divide_by_zero());
+    CHECK_CAUGHT(SIGFPE, FPE_FLTDIV, divide_by_zero_in_x87());
 }
 
 TEST(a_fault_cannot_be_blocked_or_ignored)

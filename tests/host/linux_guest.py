@@ -4,7 +4,7 @@ import os
 import re
 import stat
 import subprocess
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 import pytest
 
@@ -34,7 +34,8 @@ def initramfs(commands, files):
                *(str(folder) for name in contents for folder in PurePosixPath(name).parents)}
     return b"".join([
         *(stopwatch.cpio_entry(name, stat.S_IFDIR | 0o755) for name in sorted(folders)),
-        *(stopwatch.cpio_entry(name, stat.S_IFREG | 0o755, data) for name, data in contents.items()),
+        *(stopwatch.cpio_entry(name, stat.S_IFREG | 0o755, data)
+          for name, data in contents.items()),
         stopwatch.cpio_entry("TRAILER!!!", 0)])
 
 
@@ -45,15 +46,14 @@ def run(commands, files, folder):
     busy host changes nothing.
     """
     (folder / "initramfs").write_bytes(initramfs(commands, files))
-    with open(os.devnull, "wb") as events:
-        machine = subprocess.run([
-            *qemu.machine(MEMORY_MIB, events.fileno(), real_time=False), *qemu.quick_firmware(),
-            "-icount", "shift=2,sleep=off", "-display", "none", "-serial", "stdio",
-            "-kernel", kernel(), "-initrd", "initramfs", "-append",
-            f"{stopwatch.LINUX_OPTIONS} {stopwatch.LINUX_QUICK_BOOT} console=ttyS0 loglevel=1 "
-            "panic=-1"], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=SECONDS,
-            pass_fds=[events.fileno()])
+    machine = subprocess.run([
+        *qemu.machine(MEMORY_MIB, Path(os.devnull), real_time=False), *qemu.quick_firmware(),
+        "-icount", "shift=2,sleep=off", "-display", "none", "-serial", "stdio",
+        "-kernel", kernel(), "-initrd", "initramfs", "-append",
+        f"{stopwatch.LINUX_OPTIONS} {stopwatch.LINUX_QUICK_BOOT} console=ttyS0 loglevel=1 panic=-1"
+    ], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=SECONDS)
     console = machine.stdout.decode(errors="replace").replace("\r\n", "\n")
-    answers = re.findall(r"(.*?)\n=== status (\d+)\n", console.partition("=== ready\n")[2], re.DOTALL)
+    after_boot = console.partition("=== ready\n")[2]
+    answers = re.findall(r"(.*?)\n=== status (\d+)\n", after_boot, re.DOTALL)
     assert len(answers) == len(commands), console[-3000:] + machine.stderr.decode()
     return [(os.waitstatus_to_exitcode(int(status)), output) for output, status in answers]

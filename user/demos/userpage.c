@@ -45,6 +45,11 @@ static char *address_of(uint32_t number)
     return arena + number * PAGE_SIZE;
 }
 
+static off_t place_on_swap(uint32_t number)
+{
+    return (off_t)number * (off_t)PAGE_SIZE;
+}
+
 static void protect(uint32_t number, int protection)
 {
     demo_require(mprotect(address_of(number), PAGE_SIZE, protection) == 0, "protecting a page");
@@ -56,7 +61,7 @@ static void evict(uint32_t number)
 
     if (page->modified) {
         protect(number, PROT_READ);
-        demo_require(pwrite(swap, address_of(number), PAGE_SIZE, (off_t)(number * PAGE_SIZE)) > 0,
+        demo_require(pwrite(swap, address_of(number), PAGE_SIZE, place_on_swap(number)) > 0,
                      "writing to swap");
         pager.writebacks++;
     }
@@ -88,7 +93,7 @@ static void load(uint32_t number)
     pager.faults++;
     if (pager.pages[number].on_swap) {
         protect(number, PROT_READ | PROT_WRITE);
-        demo_require(pread(swap, address_of(number), PAGE_SIZE, (off_t)(number * PAGE_SIZE)) > 0,
+        demo_require(pread(swap, address_of(number), PAGE_SIZE, place_on_swap(number)) > 0,
                      "reading from swap");
     }
 }

@@ -6,7 +6,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-/* Where a handler returns to. A debugger knows a signal frame by these very instructions. */
+/* Where a handler returns to. The kernel would otherwise run such code on the stack. */
 void return_from_handler(void), return_from_info_handler(void);
 
 #define TEXT(number)   #number
