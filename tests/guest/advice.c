@@ -94,7 +94,7 @@ TEST(what_a_child_does_not_get)
     IN_CHILD(CHECK_PAGES(pages, 4, 1));
 }
 
-TEST(populating)
+NAMED_TEST(populating)
 {
     char *pages = map_anonymous(3, MAP_PRIVATE);
 
