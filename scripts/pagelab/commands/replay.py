@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from pagelab import book, catalog, effects, engine, options, results, terminal
+from pagelab import catalog, effects, engine, options, results, terminal
 from pagelab.experiment import Event, Experiment
 from pagelab.input import reader
 from pagelab.terminal import count
@@ -98,6 +98,8 @@ def main(args: argparse.Namespace) -> int:
         outcome = engine.run_one(experiment, machine, show_trace)
         answer = results.of_replay(outcome, references, args.engine)
         if printed is not None:
+            from pagelab import book
+
             answer["book"] = book.search(printed, experiment, "frames" in options.settings(args),
                                          machine)
     if args.json:
@@ -109,6 +111,6 @@ def main(args: argparse.Namespace) -> int:
     if experiment.shrinks():
         print(resident_set(answer, experiment))
     print(results.footer([answer], results.describe_input(references)))
-    if "book" in answer:
+    if printed is not None:
         print(*book.text(answer["book"], answer), sep="\n")
     return 0
