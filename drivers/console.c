@@ -59,7 +59,7 @@ static void write_text_event(const char *event, const char *text)
     json_end_event();
 }
 
-void console_output(int pid, const char *text, size_t length)
+void console_output(int pid, bool error, const char *text, size_t length)
 {
     if (settings.console == CONSOLE_SCREEN) {
         console_write_screen(text, length);
@@ -68,6 +68,8 @@ void console_output(int pid, const char *text, size_t length)
     tap_keep(text, length);
     json_begin_event("output");
     json_number("pid", (uint64_t)pid);
+    if (error)
+        json_bool("stderr", true);
     json_bytes("text", text, length);
     json_end_event();
 }

@@ -18,8 +18,8 @@ void console_write_screen(const char *text, size_t length);
 /* Goes to the next line of the screen, unless nothing is on this one. */
 void console_end_line(void);
 
-/* What process `pid` wrote. */
-void console_output(int pid, const char *text, size_t length);
+/* What process `pid` wrote, to its standard output or as an `error`. */
+void console_output(int pid, bool error, const char *text, size_t length);
 
 /* One line from the kernel to the user, without its newline. */
 void console_message(const char *pattern, ...) PRINTF_LIKE(1, 2);

@@ -28,9 +28,9 @@ struct symbol {
 
 enum { ELFCLASS32 = 1, ELFCLASS64 = 2, ELFDATA2LSB = 1, EM_386 = 3 };
 enum { ET_REL = 1, ET_EXEC = 2, ET_DYN = 3 };
-enum { PT_LOAD = 1, PT_DYNAMIC = 2, PT_INTERP = 3 };
+enum { PT_LOAD = 1, PT_INTERP = 3 };
 enum { PF_X = 1, PF_W = 2 };
-enum { SHT_SYMTAB = 2, STT_FUNC = 2, SYMBOL_TYPE_MASK = 0xf };
+enum { SHT_SYMTAB = 2, SHT_DYNSYM = 11, STT_FUNC = 2, SYMBOL_TYPE_MASK = 0xf };
 
 /* Bytes [offset, offset + length) of the file, or NULL if the file ends before they do. */
 static const void *part_of(const void *file, size_t size, uint32_t offset, size_t length)
@@ -53,10 +53,7 @@ static const char *check_header(const void *file, size_t size)
         return "an ELF file for another processor; build it for i386";
     if (header->type == ET_REL)
         return "an object file, not an executable; link it first";
-    if (header->type == ET_DYN)
-        return "a position-independent executable (PIE) or a shared library; "
-               "link it with -static -no-pie";
-    if (header->type != ET_EXEC)
+    if (header->type != ET_EXEC && header->type != ET_DYN)
         return "an ELF file, but not an executable";
     return NULL;
 }
@@ -66,6 +63,7 @@ static const char *add_segment(struct elf_program *program, const struct segment
 {
     /* A segment of nothing but zeros reads no byte, so linkers leave any offset in it. */
     uint32_t offset = header->file_size ? header->offset : header->address % PAGE_SIZE;
+    uint32_t address = header->address + program->base;
 
     if (header->file_size > header->memory_size)
         return "a segment is larger in the file than in memory";
@@ -73,8 +71,8 @@ static const char *add_segment(struct elf_program *program, const struct segment
         return NULL;
     if (header->file_size && (offset > size || header->file_size > size - offset))
         return "truncated: the file ends inside a segment";
-    if (header->address < lowest || header->address > highest ||
-        header->memory_size > highest - header->address)
+    if (address < MAX(lowest, program->base) || address > highest ||
+        header->memory_size > highest - address)
         return "a segment lies outside the addresses that a program may use";
     if (offset % PAGE_SIZE != header->address % PAGE_SIZE)
         return "a segment's address and file offset differ within a page, so it cannot be mapped";
@@ -82,12 +80,12 @@ static const char *add_segment(struct elf_program *program, const struct segment
         return "too many loadable segments";
     if (program->segment_count > 0) {
         const struct elf_segment *previous = &program->segments[program->segment_count - 1];
-        if (header->address < previous->address + previous->memory_size)
+        if (address < previous->address + previous->memory_size)
             return "segments overlap or are out of order";
     }
 
     program->segments[program->segment_count++] = (struct elf_segment){
-        .address = header->address,
+        .address = address,
         .memory_size = header->memory_size,
         .offset = offset,
         .file_size = header->file_size,
@@ -105,26 +103,58 @@ static bool is_loaded(const struct elf_program *program, uint32_t address)
     return false;
 }
 
-const char *elf_parse(const void *file, size_t size, uint32_t lowest, uint32_t highest,
-                      struct elf_program *program)
+/* The dynamic linker and the C library look for the program headers in memory. */
+static uint32_t find_headers(const struct elf_program *program, uint32_t offset)
+{
+    for (unsigned i = 0; i < program->segment_count; i++)
+        if (offset - program->segments[i].offset < program->segments[i].file_size)
+            return program->segments[i].address + (offset - program->segments[i].offset);
+    return 0;
+}
+
+static const char *set_interpreter(struct elf_program *program, const struct segment_header *header,
+                                   const void *file, size_t size)
+{
+    const char *path = part_of(file, size, header->offset, header->file_size);
+
+    if (!path || header->file_size < 2 || path[header->file_size - 1] || path[0] != '/')
+        return "the name of its dynamic linker is damaged, or is not an absolute path";
+    program->interpreter = path;
+    return NULL;
+}
+
+static const char *find_segments(const void *file, size_t size,
+                                 const struct segment_header **segments)
 {
     const struct file_header *header = file;
     const char *error = check_header(file, size);
 
     if (error)
         return error;
-    if (header->segment_count && header->segment_header_size != sizeof(struct segment_header))
+    if (header->segment_count && header->segment_header_size != ELF_SEGMENT_HEADER_SIZE)
         return "the program headers have the wrong size";
-    const struct segment_header *segments =
-        part_of(file, size, header->segments_offset, header->segment_count * sizeof *segments);
-    if (!segments)
-        return "truncated: the file ends inside the program headers";
+    *segments =
+        part_of(file, size, header->segments_offset, header->segment_count * sizeof **segments);
+    return *segments ? NULL : "truncated: the file ends inside the program headers";
+}
 
-    program->entry = header->entry;
+const char *elf_parse(const void *file, size_t size, uint32_t lowest, uint32_t highest,
+                      struct elf_program *program)
+{
+    const struct file_header *header = file;
+    const struct segment_header *segments;
+    const char *error = find_segments(file, size, &segments);
+
+    if (error)
+        return error;
+    program->movable = header->type == ET_DYN;
+    program->base = program->movable ? ELF_MOVABLE_BASE : 0;
+    program->entry = header->entry + program->base;
+    program->interpreter = NULL;
     program->segment_count = 0;
     for (unsigned i = 0; i < header->segment_count && !error; i++) {
-        if (segments[i].type == PT_INTERP || segments[i].type == PT_DYNAMIC)
-            return "dynamically linked; link it with -static";
+        if (segments[i].type == PT_INTERP)
+            error = set_interpreter(program, &segments[i], file, size);
         if (segments[i].type == PT_LOAD)
             error = add_segment(program, &segments[i], size, lowest, highest);
     }
@@ -132,7 +162,41 @@ const char *elf_parse(const void *file, size_t size, uint32_t lowest, uint32_t h
         return error;
     if (program->segment_count == 0)
         return "no loadable segment";
+    program->headers = find_headers(program, header->segments_offset);
+    program->header_count = header->segment_count;
+    if (program->movable && !header->entry)
+        return "a shared library, not a program";
     return is_loaded(program, program->entry) ? NULL : "the entry point lies in no segment";
+}
+
+void elf_move(struct elf_program *program, uint32_t distance)
+{
+    program->base += distance;
+    program->entry += distance;
+    program->headers += program->headers ? distance : 0;
+    for (unsigned i = 0; i < program->segment_count; i++)
+        program->segments[i].address += distance;
+}
+
+bool elf_is_movable(const void *file, size_t size)
+{
+    return !check_header(file, size) && ((const struct file_header *)file)->type == ET_DYN;
+}
+
+bool elf_address_of(const void *file, size_t size, uint32_t offset, uint32_t *address)
+{
+    const struct file_header *header = file;
+    const struct segment_header *segments;
+
+    if (find_segments(file, size, &segments))
+        return false;
+    for (unsigned i = 0; i < header->segment_count; i++) {
+        if (segments[i].type == PT_LOAD && offset - segments[i].offset < segments[i].file_size) {
+            *address = segments[i].address + (offset - segments[i].offset);
+            return true;
+        }
+    }
+    return false;
 }
 
 /* The string at `offset` in the section `strings`, if it ends within that section. */
@@ -168,12 +232,12 @@ const char *elf_symbol(const void *file, size_t size, uint32_t address, uint32_t
         part_of(file, size, header->sections_offset, header->section_count * sizeof *sections);
 
     for (unsigned i = 0; sections && i < header->section_count; i++) {
-        if (sections[i].type != SHT_SYMTAB)
+        /* A stripped library still names what it exports. `link` is the section with the names. */
+        if (sections[i].type != SHT_SYMTAB && sections[i].type != SHT_DYNSYM)
             continue;
-        /* A file has one symbol table at most, and its `link` is the section with the names. */
         const struct symbol *symbol = function_around(file, size, &sections[i], address);
         if (!symbol || sections[i].link >= header->section_count)
-            return NULL;
+            continue;
         *offset = address - symbol->address;
         return string_at(file, size, &sections[sections[i].link], symbol->name);
     }

@@ -1,9 +1,14 @@
-/* Reads static i386 ELF executables (System V ABI, chapters 4 and 5). Trusts nothing in them. */
+/* Reads i386 ELF executables (System V ABI, chapters 4 and 5). Trusts nothing in them. */
 #pragma once
 
 #include "lib/base.h"
 
 #define ELF_MAX_SEGMENTS 16
+
+/* Added to each address of a position-independent file, as Linux does for a program. */
+#define ELF_MOVABLE_BASE 0x00400000u
+
+#define ELF_SEGMENT_HEADER_SIZE 32
 
 /* Bytes [offset, offset + file_size) of the file, then zeros up to memory_size, at `address`. */
 struct elf_segment {
@@ -13,6 +18,10 @@ struct elf_segment {
 
 struct elf_program {
     uint32_t entry;
+    bool movable;
+    uint32_t base;                  /* what has been added to the addresses in the file */
+    const char *interpreter;        /* the dynamic linker's path, inside the file; or NULL */
+    uint32_t headers, header_count; /* the program headers' address, or 0 if they are not loaded */
     unsigned segment_count;
     struct elf_segment segments[ELF_MAX_SEGMENTS];
 };
@@ -24,6 +33,14 @@ struct elf_program {
  */
 const char *elf_parse(const void *file, size_t size, uint32_t lowest, uint32_t highest,
                       struct elf_program *program);
+
+/* Shifts a movable program by a multiple of the page size. */
+void elf_move(struct elf_program *program, uint32_t distance);
+
+bool elf_is_movable(const void *file, size_t size);
+
+/* The address, as the file gives it, to which its byte `offset` is loaded. False if none. */
+bool elf_address_of(const void *file, size_t size, uint32_t offset, uint32_t *address);
 
 /* The name of the function around `address`, inside `file` and NUL-terminated there, or NULL. */
 const char *elf_symbol(const void *file, size_t size, uint32_t address, uint32_t *offset);

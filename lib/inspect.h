@@ -94,6 +94,7 @@ struct region_info {
     bool shared, locked;
     struct page_counts pages;
     char name[INFO_NAME_SIZE]; /* of its file, or of its unusual way of paging */
+    uint32_t library_faults;   /* if that is a library: the process's, in all its regions; else 0 */
 };
 
 enum page_state {

@@ -17,11 +17,19 @@ struct descriptor {
 struct tss main_task;
 static struct tss double_fault_task;
 static char double_fault_stack[2 * PAGE_SIZE];
-static struct descriptor gdt[DOUBLE_FAULT_TASK / 8 + 1];
+static struct descriptor gdt[USER_TLS / 8 + 1];
 
 static void set_flat_segment(unsigned selector, uint32_t kind)
 {
     gdt[selector / 8] = (struct descriptor){0xFFFF, SEGMENT_PRESENT | SEGMENT_4_GIB | kind};
+}
+
+/* It is valid whatever the base, so the kernel can always restore a register that selects it. */
+void gdt_set_tls(vaddr_t base)
+{
+    set_flat_segment(USER_TLS, SEGMENT_DATA | SEGMENT_RING_3);
+    gdt[USER_TLS / 8].lower |= base << 16;
+    gdt[USER_TLS / 8].upper |= (base & 0xFF000000) | (base >> 16 & 0xFF);
 }
 
 static void set_task(unsigned selector, struct tss *task)
@@ -51,6 +59,7 @@ void gdt_init(void (*double_fault)(void))
     set_flat_segment(KERNEL_DATA, SEGMENT_DATA);
     set_flat_segment(USER_CODE, SEGMENT_CODE | SEGMENT_RING_3);
     set_flat_segment(USER_DATA, SEGMENT_DATA | SEGMENT_RING_3);
+    gdt_set_tls(0);
     set_task(MAIN_TASK, &main_task);
     set_task(DOUBLE_FAULT_TASK, &double_fault_task);
 

@@ -10,6 +10,7 @@
 #define USER_DATA         (0x20 | 3)
 #define MAIN_TASK         0x28
 #define DOUBLE_FAULT_TASK 0x30
+#define USER_TLS          (0x38 | 3) /* but this one starts where the program asks */
 
 /* The task-state segment (SDM, "Task-State Segment"). */
 struct tss {
@@ -24,6 +25,9 @@ extern struct tss main_task;
 
 /* A double fault may come of a bad stack, so `double_fault` runs as a task with its own. */
 void gdt_init(void (*double_fault)(void));
+
+/* A C library keeps errno and the like at the start of USER_TLS, and reaches them through GS. */
+void gdt_set_tls(vaddr_t base);
 
 /* The operand of LGDT and LIDT. */
 struct table_register {

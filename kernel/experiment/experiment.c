@@ -1,10 +1,13 @@
 #include "kernel/experiment/experiment.h"
 
+#include "drivers/console.h"
 #include "kernel/cpu/panic.h"
 #include "kernel/experiment/results.h"
+#include "kernel/file/device.h"
 #include "kernel/file/fs.h"
 #include "kernel/process/process.h"
 #include "kernel/tick.h"
+#include "lib/json.h"
 #include "mm/heap/kmalloc.h"
 #include "mm/heap/phys.h"
 #include "mm/observe/future.h"
@@ -41,6 +44,7 @@ void experiment_begin(const struct settings *wanted, const void *archive, size_t
         refuse("%s", error);
     fs_load(archive, archive_size);
     load_recording(future);
+    device_restart_random();
     results_begin();
 }
 
@@ -55,7 +59,28 @@ static void wait_for_disk(void)
     }
 }
 
-void experiment_finish(void)
+static void report_written_files(void)
+{
+    list_for_each(file, &fs_directory, struct file, link) {
+        if (!file->written || fs_is_folder(file))
+            continue;
+        json_begin_event("file");
+        json_string("path", file->name);
+        json_number("mode", file->mode & ~S_IFMT);
+        json_number("bytes", file->size);
+        json_end_event();
+
+        /* A page that was mapped may be newer than the store. */
+        char part[512];
+        for (uint32_t done = 0, size; done < file->size; done += size) {
+            size = MIN(file->size - done, sizeof part);
+            file_read(file, done, part, size);
+            console_write_events(part, size);
+        }
+    }
+}
+
+void experiment_finish(bool save)
 {
     tick_start();
     process_wait_for_all();
@@ -63,6 +88,8 @@ void experiment_finish(void)
     track_flush_recording();
     future_end();
     file_release(recording);
+    if (save)
+        report_written_files();
     fs_clear();
     wait_for_disk();
 

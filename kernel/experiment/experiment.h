@@ -7,5 +7,8 @@
 void experiment_begin(const struct settings *wanted, const void *archive, size_t archive_size,
                       const char *future);
 
-/* Runs the processes that have been started, takes everything down, and looks for leaks. */
-void experiment_finish(void);
+/*
+ * Runs the processes that have been started, takes everything down, and looks for leaks. With
+ * `save` it first sends out the files that they wrote.
+ */
+void experiment_finish(bool save);

@@ -4,20 +4,27 @@
 #include "kernel/cpu/panic.h"
 #include "kernel/experiment/experiment.h"
 #include "kernel/experiment/judge.h"
+#include "kernel/file/fs.h"
+#include "kernel/file/regular.h"
 #include "kernel/process/exec.h"
 #include "lib/string.h"
 #include "lib/tar.h"
 #include "mm/heap/kmalloc.h"
 #include "mm/heap/phys.h"
+#include "mm/progress/kill.h"
 
 #define DEFAULT_JOBS   "start shell\nwait\n"
 #define DEFAULT_FUTURE ".future"
+#define VARIABLES_MAX  64
 
 struct jobs {
     const void *archive;
     size_t archive_size;
     struct settings at_boot, next;
-    const char *future;
+    const char *future, *input;
+    const char *variables[VARIABLES_MAX];
+    unsigned variable_count;
+    bool save;
     bool running; /* an experiment has begun */
     unsigned line;
 };
@@ -135,6 +142,41 @@ static void job_future(struct jobs *jobs, char *words)
     jobs->future = take_word(jobs, &words);
 }
 
+static void job_input(struct jobs *jobs, char *words)
+{
+    jobs->input = take_word(jobs, &words);
+}
+
+static void job_variable(struct jobs *jobs, char *words)
+{
+    if (jobs->variable_count == VARIABLES_MAX)
+        refuse("there may be at most %u variables in the environment", VARIABLES_MAX);
+    jobs->variables[jobs->variable_count++] = take_word(jobs, &words);
+}
+
+static void job_save(struct jobs *jobs, UNUSED char *words)
+{
+    jobs->save = true;
+}
+
+/* Each process reads the file from its start. */
+static void give_input(const struct jobs *jobs, struct process *process)
+{
+    struct open_file *open = open_file_create(O_RDONLY);
+
+    descriptor_close(&process->descriptors, STANDARD_INPUT);
+    if (!fs_find(jobs->input))
+        refuse(".jobs:%u: the input %.40s is not in the archive", jobs->line, jobs->input);
+    if (!open) {
+        space_kill(&process->space, SIGKILL, "there is no memory to open its input");
+        return;
+    }
+    open->kind = &regular_kind;
+    open->file = file_share(fs_find(jobs->input));
+    descriptor_set(&process->descriptors, STANDARD_INPUT, open, false);
+    open_file_release(open);
+}
+
 static void job_set(struct jobs *jobs, char *words)
 {
     char error[SETTING_ERROR_MAX];
@@ -146,7 +188,7 @@ static void job_set(struct jobs *jobs, char *words)
 static void job_start(struct jobs *jobs, char *words)
 {
     struct arguments arguments;
-    const char *why;
+    const char *why = "there is no such program";
 
     if (!jobs->running && judge_is_open())
         judge_start();
@@ -157,10 +199,18 @@ static void job_start(struct jobs *jobs, char *words)
     int error = arguments_init(&arguments);
     for (char *word; !error && (word = take_until(&words, ' '));)
         error = arguments_add(&arguments, decode_word(jobs, word));
+    arguments.argc = arguments.count;
+    for (unsigned i = 0; !error && i < jobs->variable_count; i++)
+        error = arguments_add(&arguments, jobs->variables[i]);
     if (error)
         refuse(".jobs:%u: the arguments do not fit in memory", jobs->line);
-    arguments.argc = arguments.count;
-    if (exec_spawn(NULL, arguments.text, &arguments, &why) < 0) {
+
+    struct path path;
+    int pid =
+        path_resolve(&path, NULL, arguments.text) ?: exec_spawn(NULL, &path, &arguments, &why);
+    if (pid > 0 && jobs->input)
+        give_input(jobs, process_find(pid));
+    if (pid < 0) {
         if (!judge_is_open())
             refuse("cannot run %s: %s", arguments.text, why);
         judge_fail("cannot run %s: %s", arguments.text, why);
@@ -172,11 +222,14 @@ static void job_wait(struct jobs *jobs, UNUSED char *words)
 {
     if (!jobs->running)
         refuse(".jobs:%u: wait, but nothing has been started", jobs->line);
-    experiment_finish();
+    experiment_finish(jobs->save);
     if (judge_is_open())
         judge_finish();
     jobs->running = false;
     jobs->future = DEFAULT_FUTURE;
+    jobs->input = NULL;
+    jobs->variable_count = 0;
+    jobs->save = false;
     jobs->next = jobs->at_boot;
 }
 
@@ -185,8 +238,9 @@ static const struct command {
     void (*run)(struct jobs *jobs, char *words);
     bool prepares; /* it must come before the experiment's first start */
 } commands[] = {
-    {"memory", job_memory, true}, {"plan", job_plan, true},     {"test", job_test, true},
-    {"expect", job_expect, true}, {"future", job_future, true}, {"set", job_set, true},
+    {"memory", job_memory, true}, {"plan", job_plan, true},         {"test", job_test, true},
+    {"expect", job_expect, true}, {"future", job_future, true},     {"set", job_set, true},
+    {"input", job_input, true},   {"variable", job_variable, true}, {"save", job_save, true},
     {"start", job_start, false},  {"wait", job_wait, false},
 };
 

@@ -5,6 +5,7 @@
 #include "lib/json.h"
 #include "lib/string.h"
 #include "mm/observe/future.h"
+#include "mm/observe/library.h"
 #include "mm/observe/replay.h"
 #include "mm/observe/trace.h"
 #include "mm/remedy/working_set.h"
@@ -65,6 +66,7 @@ void results_begin(void)
 {
     stats = (struct stats){0};
     exits = 0;
+    library_forget_counts();
     results = (struct results){.start = times_now(), .traps_before = page_fault_traps};
     results.end = results.start;
     trace_epoch = results.start.now;
@@ -117,6 +119,18 @@ static void write_counts(const struct paging_counts *counts)
     json_number("swap_ins", counts->swap_ins);
 }
 
+static void write_libraries(int pid)
+{
+    json_begin_array("libraries");
+    for (const struct library_count *count = NULL; (count = library_next_count(pid, count));) {
+        json_begin_object(NULL);
+        json_string("name", count->name);
+        json_number("faults", count->faults);
+        json_end_object();
+    }
+    json_end_array();
+}
+
 static void write_process(const struct record *record)
 {
     json_begin_object(NULL);
@@ -133,6 +147,7 @@ static void write_process(const struct record *record)
     write_ms("suspended_ms", record->suspended_time);
     write_ms("elapsed_ms", record->elapsed);
 
+    write_libraries(record->pid);
     json_begin_array("regions");
     for (unsigned kind = 0; kind < REGION_KINDS; kind++) {
         const struct paging_counts *counts = &record->regions[kind];

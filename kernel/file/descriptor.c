@@ -1,5 +1,6 @@
 #include "kernel/file/descriptor.h"
 
+#include "kernel/file/record_lock.h"
 #include "kernel/file/terminal.h"
 
 #define CONSOLE_DESCRIPTORS 3
@@ -15,13 +16,15 @@ _Static_assert(DESCRIPTORS_MAX <= 32, "a bit of a word for each");
 void descriptors_open_console(struct descriptors *table)
 {
     for (unsigned number = 0; number < CONSOLE_DESCRIPTORS; number++)
-        descriptor_set(table, number, &terminal_file, false);
+        descriptor_set(table, number, number == STANDARD_ERROR ? &terminal_errors : &terminal_file,
+                       false);
     table->umask = FIRST_UMASK;
 }
 
 void descriptors_copy(struct descriptors *target, const struct descriptors *source)
 {
-    for_each_number(number, source->in_use) {
+    for_each_number(number, source->in_use)
+    {
         target->open[number] = source->open[number];
         target->open[number]->users++;
     }
@@ -33,14 +36,12 @@ void descriptors_copy(struct descriptors *target, const struct descriptors *sour
 
 void descriptors_close_for_exec(struct descriptors *table)
 {
-    for_each_number(number, table->close_on_exec)
-        descriptor_close(table, number);
+    for_each_number(number, table->close_on_exec) descriptor_close(table, number);
 }
 
 void descriptors_close_all(struct descriptors *table)
 {
-    for_each_number(number, table->in_use)
-        descriptor_close(table, number);
+    for_each_number(number, table->in_use) descriptor_close(table, number);
     open_file_release(table->folder);
     table->folder = NULL;
 }
@@ -73,5 +74,7 @@ void descriptor_close(struct descriptors *table, uint32_t number)
     table->open[number] = NULL;
     table->in_use &= ~(1u << number);
     table->close_on_exec &= ~(1u << number);
+    if (open->file) /* as POSIX has it, closing any descriptor of a file ends the locks on it */
+        record_unlock_all(open->file, table);
     open_file_release(open);
 }

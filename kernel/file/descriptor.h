@@ -5,6 +5,8 @@
 
 #define DESCRIPTORS_MAX 32
 
+enum { STANDARD_INPUT, STANDARD_OUTPUT, STANDARD_ERROR };
+
 struct descriptors {
     struct open_file *open[DESCRIPTORS_MAX];
     uint32_t in_use, close_on_exec; /* a bit for each */

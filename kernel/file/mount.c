@@ -1,8 +1,10 @@
 #include "kernel/file/mount.h"
 
+#include "kernel/file/device.h"
 #include "lib/string.h"
 
 const struct mount mounts[] = {
+    {"dev", device_open},
     {NULL, NULL},
 };
 

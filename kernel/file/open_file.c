@@ -4,6 +4,8 @@
 #include "mm/heap/kmalloc.h"
 #include "mm/map/user.h"
 
+static struct wait_queue waiters = WAIT_QUEUE_INIT(waiters);
+
 struct open_file *open_file_create(uint32_t flags)
 {
     struct open_file *open = kmalloc(sizeof *open);
@@ -55,4 +57,27 @@ int open_file_transfer(struct open_file *open, vaddr_t buffer, uint32_t size, ui
             break;
     }
     return (int)done;
+}
+
+uint32_t open_file_mode(const struct open_file *open)
+{
+    return open->file && open->file->mode ? open->file->mode : open->kind->mode;
+}
+
+uint32_t open_file_size(const struct open_file *open)
+{
+    return open->file ? open->file->size : 0;
+}
+
+int file_wait(void)
+{
+    if (current_thread->interrupted)
+        return -EINTR;
+    thread_rest(&waiters);
+    return 0;
+}
+
+void file_wake_waiters(void)
+{
+    thread_wake_all(&waiters);
 }

@@ -15,6 +15,9 @@ struct folder_entry {
     uint32_t number; /* as stat gives it; may stay 0 */
 };
 
+/* Moves up to `size` bytes of the kernel's memory. Returns how many, or -errno. */
+typedef int move_function(struct open_file *open, char *memory, uint32_t size, uint32_t *position);
+
 /* Any of the functions may be NULL. */
 struct open_kind {
     uint32_t mode; /* as stat gives it, such as S_IFREG | 0444 */
@@ -26,6 +29,9 @@ struct open_kind {
      */
     int (*read)(struct open_file *open, vaddr_t buffer, uint32_t size, uint32_t *position);
     int (*write)(struct open_file *open, vaddr_t buffer, uint32_t size, uint32_t *position);
+
+    /* As `write`, but at most a page of the kernel's own memory: for sendfile. */
+    move_function *put;
 
     /*
      * For a folder: gives the first entry from *position on, and moves that past it. Positions
@@ -58,10 +64,20 @@ struct open_file *open_file_share(struct open_file *open);
 void open_file_release(struct open_file *open);
 
 /*
- * Serves a read or a write one page of the program's memory at a time. `move` gets up to `size`
- * bytes of a pinned page, must not sleep, and returns how many it moved or -errno. Fewer than
- * `size` ends the transfer. Once some bytes have moved, an error only makes the count short.
+ * Serves a read or a write one page of the program's memory at a time. `move` gets a part of a
+ * pinned page and must not sleep. If it moves less than that, the transfer ends. Once some bytes
+ * have moved, an error only makes the count short.
  */
-typedef int move_function(struct open_file *open, char *memory, uint32_t size, uint32_t *position);
 int open_file_transfer(struct open_file *open, vaddr_t buffer, uint32_t size, uint32_t *position,
                        bool reading, move_function *move);
+
+/* The type and permissions, and the size, as stat gives them. */
+uint32_t open_file_mode(const struct open_file *open);
+uint32_t open_file_size(const struct open_file *open);
+
+/*
+ * All who wait for a pipe, a lock or a poll wait in one queue: each wakes at any change, and looks
+ * again. file_wait returns 0, or the error with which the call must give up.
+ */
+int file_wait(void);
+void file_wake_waiters(void);

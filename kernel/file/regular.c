@@ -9,7 +9,10 @@ int regular_allow_writing(struct file *file)
         return -EACCES;
     if (process_any_runs(file))
         return -ETXTBSY;
-    return file_make_writable(file) ? 0 : -ENOSPC;
+    if (!file_make_writable(file))
+        return -ENOSPC;
+    file->written = true;
+    return 0;
 }
 
 int regular_resize(struct file *file, uint32_t size)
@@ -64,4 +67,5 @@ const struct open_kind regular_kind = {
     .seekable = true,
     .read = read_regular,
     .write = write_regular,
+    .put = write_part,
 };

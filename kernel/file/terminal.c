@@ -10,9 +10,8 @@
 #include "lib/string.h"
 #include "mm/map/user.h"
 
-#define QUEUE_SIZE      4096
-#define LINE_SIZE       256
-#define STANDARD_OUTPUT 1
+#define QUEUE_SIZE 4096
+#define LINE_SIZE  256
 
 static bool attached;
 
@@ -171,10 +170,10 @@ static int read_terminal(UNUSED struct open_file *open, vaddr_t buffer, uint32_t
     return user_write(current_space(), buffer, text, size) ? (int)size : -EFAULT;
 }
 
-static int write_part(UNUSED struct open_file *open, char *memory, uint32_t size,
+static int write_part(struct open_file *open, char *memory, uint32_t size,
                       UNUSED uint32_t *position)
 {
-    console_output(current_space()->pid, memory, size);
+    console_output(current_space()->pid, open == &terminal_errors, memory, size);
     return (int)size;
 }
 
@@ -187,9 +186,11 @@ const struct open_kind terminal_kind = {
     .mode = S_IFCHR | 0620,
     .read = read_terminal,
     .write = write_terminal,
+    .put = write_part,
 };
 
-/* It has one user more than there are descriptors, so it is never freed. */
+/* Each has one user more than there are descriptors, so it is never freed. */
+struct open_file terminal_errors = {&terminal_kind, .users = 1, .readable = true, .writable = true};
 struct open_file terminal_file = {&terminal_kind, .users = 1, .readable = true, .writable = true};
 
 static void stop_waiting(UNUSED struct timer *timer)

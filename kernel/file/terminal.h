@@ -10,9 +10,9 @@
 /* Until this is called, as with console=events, the input is at its end. */
 void terminal_init(void);
 
-/* The console, as a kind of file and as the one that programs start with. */
+/* The console, as a kind of file and as the two that programs start with. */
 extern const struct open_kind terminal_kind;
-extern struct open_file terminal_file;
+extern struct open_file terminal_file, terminal_errors;
 
 /* lib/inspect.h describes these. */
 int sys_wait_key(uint32_t milliseconds, bool only_interrupt);

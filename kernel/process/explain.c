@@ -1,6 +1,7 @@
 #include "kernel/process/explain.h"
 
 #include "kernel/cpu/trap.h"
+#include "kernel/file/fs.h"
 #include "kernel/signal/signal.h"
 #include "lib/elf.h"
 #include "mm/progress/kill.h"
@@ -10,14 +11,25 @@
 static void die(int signal, const char *what, const struct trap_frame *frame)
 {
     struct process *self = current_process();
-    uint32_t offset;
-    const char *function =
-        elf_symbol(self->program->data, self->program->size, frame->eip, &offset);
+    const struct region *region = region_find(&self->space, frame->eip);
+    const struct file *file = region && region->file && region->file->data ? region->file : NULL;
+    const char *function = NULL;
+    uint32_t address, offset;
 
-    if (function)
-        space_kill(&self->space, signal, "%s at %.60s+0x%x", what, function, offset);
+    /* A library may lie anywhere, so the way to its symbols is through the place in its file. */
+    if (file && elf_address_of(file->data, file->size, frame->eip + region->file_shift * PAGE_SIZE,
+                               &address))
+        function = elf_symbol(file->data, file->size, address, &offset);
     else
-        space_kill(&self->space, signal, "%s at eip 0x%08x", what, frame->eip);
+        file = NULL;
+
+    const char *in = file && file != self->program ? " in " : "";
+    const char *library = file && *in ? fs_base_name(file->name) : "";
+    if (function)
+        space_kill(&self->space, signal, "%s at %.60s+0x%x%s%s", what, function, offset, in,
+                   library);
+    else
+        space_kill(&self->space, signal, "%s at eip 0x%08x%s%s", what, frame->eip, in, library);
 }
 
 static const char *why_unmapped(struct space *space, vaddr_t address,

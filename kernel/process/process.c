@@ -1,12 +1,14 @@
 #include "kernel/process/process.h"
 
 #include "kernel/experiment/results.h"
+#include "kernel/process/missing.h"
 #include "kernel/signal/signal.h"
 #include "lib/linux.h"
 #include "lib/string.h"
 #include "mm/heap/kmalloc.h"
 #include "mm/map/advice.h"
 #include "mm/map/lifecycle.h"
+#include "mm/map/user.h"
 #include "mm/observe/future.h"
 #include "mm/progress/limits.h"
 
@@ -26,6 +28,15 @@ void process_init(void (*entry)(void))
     first_entry = entry;
 }
 
+static void begin(void)
+{
+    struct process *self = current_process();
+
+    if (self->pid_address)
+        user_write(&self->space, self->pid_address, &self->space.pid, sizeof(int));
+    first_entry();
+}
+
 int process_create(struct process *parent, bool system, struct process **result)
 {
     if (process_count >= PROCESSES_MAX)
@@ -38,7 +49,7 @@ int process_create(struct process *parent, bool system, struct process **result)
         kfree(process);
         return -ENOMEM;
     }
-    thread_create(&process->thread, first_entry, kernel_to_phys(process->space.directory));
+    thread_create(&process->thread, begin, kernel_to_phys(process->space.directory));
     process->thread.system = system;
     process->space.pid = ++last_pid;
     process->parent = parent;
@@ -97,6 +108,7 @@ int process_fork(void)
     descriptors_copy(&child->descriptors, &parent->descriptors);
     child->program = file_share(parent->program);
     child->foreground = parent->foreground;
+    child->thread.tls = parent->thread.tls;
 
     /* The child resumes from the same system call, with another answer. */
     *thread_user_frame(&child->thread) = *thread_user_frame(&parent->thread);
@@ -127,6 +139,8 @@ void process_exit(int status)
     struct process *self = current_process();
     int signal = status & 0x7F;
 
+    if (status && self->missing_call)
+        missing_report(self);
     results_add_process(&self->space, signal ? 128 + signal : status >> 8, self->from_jobs,
                         self->started);
     space_clear(&self->space);

@@ -33,6 +33,9 @@ struct process {
     struct signals *signals; /* or NULL (kernel/signal/signal.h) */
     cycles_t started;
     struct usage children; /* of those that it has waited for */
+
+    vaddr_t pid_address;   /* where `clone` has asked it to store its pid as it starts, or 0 */
+    uint32_t missing_call; /* the last system call that it made and that we lack, or 0 */
 };
 
 /* Zombies included, oldest first. */

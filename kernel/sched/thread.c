@@ -87,6 +87,8 @@ static void schedule(void)
     main_task.esp0 = kernel_stack_top(next->stack);
     write_cr3(next->directory.value); /* flushes the TLB, which was the previous thread's */
     others_user_time += previous->user_time - next->user_time;
+    if (next->tls != previous->tls)
+        gdt_set_tls(next->tls);
     current_thread = next;
     context_switch(&previous->esp, next->esp);
 }

@@ -17,6 +17,7 @@ struct thread {
     unsigned stack;        /* which of the kernel stacks is its own */
     uint32_t esp;          /* while it is not running */
     paddr_t directory;     /* its CR3 */
+    vaddr_t tls;           /* where its segment USER_TLS starts */
     struct rlimit *limits; /* or NULL (mm/progress/limits.h) */
     uint32_t call_faults;  /* pages that its system calls have brought in, with no trap */
     cycles_t user_time;

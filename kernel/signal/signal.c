@@ -1,6 +1,7 @@
 #include "kernel/signal/signal.h"
 
 #include "kernel/signal/frame.h"
+#include "lib/linux_runtime.h"
 #include "mm/heap/kmalloc.h"
 #include "mm/instruction.h"
 #include "mm/progress/kill.h"
@@ -221,6 +222,10 @@ bool signal_restarts(uint32_t call)
     case SYS_write:
     case SYS_writev:
     case SYS_sendfile64:
+    case SYS_fcntl:
+    case SYS_fcntl64:
+    case SYS_futex:
+    case SYS_futex_time64:
     case SYS_waitpid:
     case SYS_wait4:
     case SYS_PAGER_WAIT:

@@ -9,6 +9,7 @@
 #include "mm/instance.h"
 #include "mm/map/ranges.h"
 #include "mm/map/user.h"
+#include "mm/observe/library.h"
 #include "mm/pagetable.h"
 #include "mm/region.h"
 #include "mm/remedy/standby.h"
@@ -67,7 +68,7 @@ static bool inspect_policy(struct policy_info *info, uint32_t index)
 static bool inspect_file(struct file_info *info, uint32_t index)
 {
     list_for_each(file, &fs_directory, struct file, link) {
-        if (index-- > 0)
+        if (fs_is_folder(file) || index-- > 0)
             continue;
         COPY_TEXT(info->name, file->name);
         info->size = file->size;
@@ -169,7 +170,10 @@ static bool inspect_region(struct region_info *info, struct space *space, vaddr_
     info->locked = region->locked;
     count_region(&info->pages, space, region);
     if (region->ops || region->file)
-        COPY_TEXT(info->name, region->ops ? region->ops->name : region->file->name);
+        COPY_TEXT(info->name, region->ops ? region->ops->name : fs_base_name(region->file->name));
+    for (const struct library_count *count = NULL; (count = library_next_count(space->pid, count));)
+        if (region->file && region->file->number == count->file_number)
+            info->library_faults = count->faults;
     return true;
 }
 

@@ -1,5 +1,6 @@
 #include "kernel/syscall/sys_memory.h"
 
+#include "kernel/file/device.h"
 #include "kernel/file/regular.h"
 #include "kernel/process/process.h"
 #include "mm/backing.h"
@@ -112,7 +113,7 @@ static int choose_file(struct region *model, uint32_t descriptor, uint32_t first
     if (!open)
         return -EBADF;
     if (open->kind != &regular_kind)
-        return -ENODEV;
+        return device_maps_zeros(open, false) ? -EACCES : -ENODEV;
     if (first_page + region_size(model) / PAGE_SIZE < first_page)
         return -EOVERFLOW;
     model->never_writable = model->shared && !open->writable;
@@ -144,6 +145,9 @@ int sys_mmap2(vaddr_t address, uint32_t size, uint32_t protection, uint32_t flag
         return -EOPNOTSUPP;
     if (size > USER_TOP)
         return -ENOMEM;
+    if (device_maps_zeros(descriptor_find(&current_process()->descriptors, descriptor),
+                          model.shared && region_allows(&model, true)))
+        flags |= MAP_ANONYMOUS;
 
     int error = choose_address(&model, address, size, flags);
     if (error)

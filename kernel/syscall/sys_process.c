@@ -11,13 +11,13 @@
 #define NICE_MAX 19
 
 /* arguments_free must follow. */
-static int read_command(char *name, struct arguments *arguments, vaddr_t path, vaddr_t argv,
+static int read_command(struct path *name, struct arguments *arguments, vaddr_t path, vaddr_t argv,
                         vaddr_t environment)
 {
     int error = arguments_init(arguments);
 
     if (!error)
-        error = read_path(name, path);
+        error = read_path(name, AT_FDCWD, path);
     if (!error)
         error = arguments_add_from_user(arguments, argv);
     if (!error && arguments->count == 0)
@@ -28,20 +28,20 @@ static int read_command(char *name, struct arguments *arguments, vaddr_t path, v
 
 int sys_execve(vaddr_t path, vaddr_t argv, vaddr_t environment)
 {
-    char name[PATH_SIZE];
+    struct path name;
     struct arguments arguments;
     const char *why;
-    int result = read_command(name, &arguments, path, argv, environment);
+    int result = read_command(&name, &arguments, path, argv, environment);
 
     if (!result)
-        result = exec_replace(name, &arguments, &why);
+        result = exec_replace(&name, &arguments, &why);
     arguments_free(&arguments);
     return result;
 }
 
 int sys_spawn(vaddr_t path, vaddr_t argv, uint32_t flags)
 {
-    char name[PATH_SIZE];
+    struct path name;
     struct arguments arguments;
     const char *why = NULL;
 
@@ -50,15 +50,15 @@ int sys_spawn(vaddr_t path, vaddr_t argv, uint32_t flags)
     if (replay.space)
         return -EBUSY; /* a replay needs the pool to itself */
 
-    int result = read_command(name, &arguments, path, argv, 0);
+    int result = read_command(&name, &arguments, path, argv, 0);
     if (!result)
-        result = exec_spawn(current_process(), name, &arguments, &why);
+        result = exec_spawn(current_process(), &name, &arguments, &why);
     arguments_free(&arguments);
     if (result > 0) {
         process_find(result)->foreground = flags & SPAWN_FOREGROUND;
         tick_start();
     } else if (result == -ENOEXEC || result == -EINVAL) {
-        console_message("cannot run %s: %s", name, why);
+        console_message("cannot run %s: %s", name.name, why);
     }
     return result;
 }

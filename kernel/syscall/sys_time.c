@@ -41,7 +41,7 @@ static int time_write(vaddr_t address, cycles_t time, bool wide)
     return written ? 0 : -EFAULT;
 }
 
-static cycles_t real_time(void)
+cycles_t real_time(void)
 {
     return from_seconds(BOOT_SECONDS, 0) + clock_now();
 }

@@ -6,6 +6,9 @@
 /* Reads a struct timespec from the program. Returns 0 or -errno. */
 int time_read(cycles_t *time, vaddr_t address, bool wide);
 
+/* Since 1970. */
+cycles_t real_time(void);
+
 int sys_clock_gettime(int clock, vaddr_t address, bool wide);
 int sys_clock_getres(int clock, vaddr_t address, bool wide);
 int sys_gettimeofday(vaddr_t time_address, vaddr_t zone_address);

@@ -7,6 +7,7 @@
 #include "mm/moment.h"
 #include "mm/observe/audit.h"
 #include "mm/observe/debug.h"
+#include "mm/observe/library.h"
 #include "mm/observe/load_ref.h"
 #include "mm/observe/moments.h"
 #include "mm/observe/replay.h"
@@ -73,6 +74,7 @@ void on_fault_counted(struct fault *fault)
 {
     if (settings.allocation == ALLOCATION_PFF)
         pff_note_fault(fault->space);
+    library_note_fault(fault);
     debug_note_fault(fault);
 }
 

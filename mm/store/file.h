@@ -16,7 +16,9 @@ struct file {
     char name[FILE_NAME_MAX + 1];
     unsigned users; /* its name, open descriptors and regions */
     bool anonymous;
-    bool system; /* a system program, which cannot be changed */
+    bool system;           /* a system program, which cannot be changed */
+    bool written;          /* a program has made it, renamed it, or opened it for writing */
+    uint32_t mode, number; /* as stat gives them. A folder is a file with S_IFDIR and no bytes */
 
     char *data;
     uint32_t size;

@@ -40,7 +40,8 @@ PROGRAMS = Need(lambda one: not one.references,
                 "it acts on programs, and a replay has no timer and no process but its own")
 NEEDS: dict[str, Sequence[Need]] = {
     **dict.fromkeys(("stack_limit", "lock_limit", "swap_reserve", "pager_ms", "tick_ms", "scope",
-                     "allocation", "load_control", "sample_ms", "measure", "fail_alloc", "jitter"),
+                     "allocation", "load_control", "sample_ms", "measure", "fail_alloc", "jitter",
+                     "terminal"),
                     [PROGRAMS]),
     **dict.fromkeys(("pff_low", "pff_high"), [PROGRAMS, Need(
         lambda one: one.setting("allocation") == "pff", "it goes with allocation=pff")]),

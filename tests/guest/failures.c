@@ -4,13 +4,14 @@
  */
 #include <sys/resource.h>
 
-#include "tests/guest/common/pages.h"
+#include "tests/guest/common/calls.h"
 
 /* Makes the call again if it ran out of memory. Only one allocation fails, so that must do. */
 #define RETRY(call)                                                                                \
     ({                                                                                             \
         long result = (long)(call);                                                                \
-        if (result == -1 && (errno == ENOMEM || errno == EAGAIN || errno == ENOSPC)) {             \
+        if (result == -1 &&                                                                        \
+            (errno == ENOMEM || errno == EAGAIN || errno == ENOSPC || errno == ENOLCK)) {          \
             printf("retried %s\n", #call);                                                         \
             result = (long)(call);                                                                 \
         }                                                                                          \
@@ -100,6 +101,28 @@ NAMED_TEST(signals_and_moves)
     CHECK_PAGES(pages + PAGES(3), 1, 4);
     if (child)
         wait_for(child);
+}
+
+NAMED_TEST(pipes_and_folders)
+{
+    struct stat64 status;
+    int ends[2];
+
+    RETRY(CALL(mkdir, "folder", 0700));
+    RETRY(CALL(chdir, "folder"));
+    int fd = RETRY(open("file", O_RDWR | O_CREAT | O_EXCL, 0600));
+    CHECK_EQUAL(RETRY(CALL(pwrite64, fd, "text", 4, 0, 0)), 4);
+    RETRY(CALL(fcntl, fd, F_SETLK, &(struct flock){F_WRLCK, SEEK_SET, 0, 9, 0}));
+    RETRY(CALL(fcntl, fd, F_SETLK, &(struct flock){F_UNLCK, SEEK_SET, 2, 2, 0}));
+    RETRY(pipe(ends));
+    CHECK_EQUAL(ends[0], fd + 1);
+    CHECK_EQUAL(CALL(sendfile64, ends[1], fd, NULL, 9), 4);
+    CHECK_READS(ends[0], "text");
+    RETRY(CALL(memfd_create, "", 0));
+    RETRY(open("/dev", O_RDONLY));
+    RETRY(CALL(stat64, "file", &status));
+    OK(unlink("file"));
+    OK(CALL(rmdir, "../folder"));
 }
 
 /* With fail_disk, in 8 frames. */

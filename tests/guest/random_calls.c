@@ -4,8 +4,9 @@
  */
 #include <sys/resource.h>
 
+#include "lib/linux_runtime.h"
 #include "lib/random.h"
-#include "tests/guest/common/pages.h"
+#include "tests/guest/common/calls.h"
 
 #define ARENA       0x40000000u
 #define ARENA_PAGES 24
@@ -137,15 +138,80 @@ static void call_something(void)
     /* clang-format on */
 }
 
-static void make_random_calls(void)
+static uint32_t path(void)
+{
+    static const char *const paths[] = {"a",         "b",          "a/a",        "a/b/",
+                                        "../b",      ".",          "..",         "/",
+                                        "",          "/tmp",       "/dev",       "/dev/zero",
+                                        "/dev/null", "/dev/shm/a", "/proc/self", "/proc/self/exe"};
+
+    return usually((uint32_t)paths[random_below(&dice, COUNT_OF(paths))]);
+}
+
+static uint32_t start(void)
+{
+    return ONE_OF((uint32_t)AT_FDCWD, (uint32_t)AT_FDCWD, descriptor());
+}
+
+/* None of them waits for long, or the child would make few calls. */
+static void call_something_on_files(void)
+{
+    struct flock64 range = {(int16_t)below(3), (int16_t)below(3), (int32_t)below(20),
+                            (int32_t)below(20) - 5, 0};
+    struct iovec parts[] = {{address(), size() % PAGES(20)}, {address(), below(100)}};
+    struct pollfd asked = {(int)descriptor(), (uint16_t)below(8), 0};
+    uint32_t area[] = {usually(UINT32_MAX), address(), 0xFFFFF, usually(0x51)};
+
+    /* clang-format off */
+    switch (random_below(&dice, 20)) {
+    case 0: case 1:
+             CALL(openat, start(), path(), usually(ONE_OF(O_RDONLY, O_RDWR | O_CREAT, O_WRONLY | O_TRUNC)), size()); break;
+    case 2:  syscall(ONE_OF(SYS_mkdirat, SYS_mkdirat, SYS_unlinkat, SYS_faccessat, SYS_fchmodat), start(), path(), usually(ONE_OF(0, AT_REMOVEDIR))); break;
+    case 3:  CALL(renameat2, start(), path(), start(), path(), below(2)); break;
+    case 4:  syscall(ONE_OF(SYS_chdir, SYS_rmdir, SYS_truncate, SYS_memfd_create), path(), below(3)); break;
+    case 5:  syscall(ONE_OF(SYS_fstatat64, SYS_readlinkat), start(), path(), address(), usually(AT_EMPTY_PATH)); break;
+    case 6:  CALL(statx, start(), path(), usually(AT_EMPTY_PATH), 0, address()); break;
+    case 7:  syscall(ONE_OF(SYS_getdents64, SYS_fstat64, SYS_fchdir, SYS_fsync), descriptor(), address(), size()); break;
+    case 8:  CALL(pipe2, address(), O_NONBLOCK); break;
+    case 9:  syscall(ONE_OF(SYS_dup, SYS_dup2, SYS_dup3, SYS_close, SYS_close), descriptor(), descriptor(), 0); break;
+    case 10: CALL(fcntl64, descriptor(), ONE_OF(F_SETLK64, F_SETLK64, F_GETLK64, F_SETLK), usually((uint32_t)&range)); break;
+    case 11: CALL(fcntl64, descriptor(), below(5), usually(O_NONBLOCK | below(2) * O_APPEND)); break;
+    case 12: syscall(ONE_OF(SYS_readv, SYS_writev), descriptor(), usually((uint32_t)parts), below(3)); break;
+    case 13: syscall(ONE_OF(SYS_pread64, SYS_pwrite64), descriptor(), address(), size() % PAGES(20), size() % PAGES(100), below(1)); break;
+    case 14: CALL(sendfile64, descriptor(), descriptor(), ONE_OF(0, address()), size() % PAGES(20)); break;
+    case 15: CALL(_llseek, descriptor(), below(1), size() % PAGES(100), address(), below(3)); break;
+    case 16: CALL(poll, usually((uint32_t)&asked), below(2), 1);
+             CALL(futex, address(), below(2), below(2), &(struct timespec){0, 1000}); break;
+    case 17: syscall(ONE_OF(SYS_getcwd, SYS_getrandom, SYS_uname), address(), size() % PAGES(20), below(2)); break;
+    case 18: CALL(ioctl, descriptor(), ONE_OF(FIONREAD, TCGETS), address()); break;
+    default: CALL(set_thread_area, usually((uint32_t)area));
+             if (!random_below(&dice, 4))
+                 CALL(clone, usually(SIGCHLD | CLONE_CHILD_SETTID | CLONE_PARENT_SETTID), 0, address(), 0, address());
+    }
+    /* clang-format on */
+}
+
+static void prepare_for_calls(void)
 {
     OK(mmap((void *)ARENA, PAGES(ARENA_PAGES), READ_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED,
             -1, 0));
     fill_pages((void *)ARENA, 4, 9);
     for (int i = 0; i < 3; i++)
         ftruncate(open(i ? "a" : "b", O_RDWR | O_CREAT, 0600), PAGES(6));
+}
+
+static void make_random_calls(void)
+{
+    prepare_for_calls();
     for (int i = 0; i < CALLS; i++)
         call_something();
+}
+
+static void make_random_calls_on_files(void)
+{
+    prepare_for_calls();
+    for (int i = 0; i < CALLS; i++)
+        (random_below(&dice, 4) ? call_something_on_files : call_something)();
 }
 
 static void run_random_bytes(void)
@@ -178,6 +244,11 @@ static void try_on_children(void (*mischief)(void))
 NAMED_TEST(system_calls)
 {
     try_on_children(make_random_calls);
+}
+
+NAMED_TEST(calls_on_files)
+{
+    try_on_children(make_random_calls_on_files);
 }
 
 NAMED_TEST(instructions)

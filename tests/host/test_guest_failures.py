@@ -34,6 +34,7 @@ def check_statuses(runs, allowed):
     ("fork_and_exec", ["mmap", "fork", "execve"]),
     ("mappings", ["open", "mmap", "mprotect", "munmap"]),
     ("signals_and_moves", ["sigaction", "setrlimit", "mremap", "madvise", "fork"]),
+    ("pipes_and_folders", ["CALL", "open", "pipe"]),
 ])
 def test_each_allocation(scene, calls):
     runs = fail_each(f"failures {scene}", "fail_alloc", allocations, frames=16, check="on")

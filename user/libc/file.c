@@ -50,7 +50,22 @@ int unlink(const char *path)
     return syscall(SYS_unlink, path);
 }
 
-/* The kernel has no call for the rest of this file, so they are made of those above. */
+int pipe(int fds[2])
+{
+    return syscall(SYS_pipe, fds);
+}
+
+int dup(int fd)
+{
+    return syscall(SYS_dup, fd);
+}
+
+int dup2(int fd, int target)
+{
+    return syscall(SYS_dup2, fd, target);
+}
+
+/* The rest of this file is made of the calls above. */
 
 static ssize_t transfer_at(long call, int fd, const void *buffer, size_t size, off_t offset)
 {

@@ -1,6 +1,7 @@
 #include "user/shell/addresses.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "lib/linux.h"
 #include "mm/pte.h"
@@ -37,7 +38,8 @@ static void print_region(int pid, const struct region_info *region)
 {
     uint32_t pages = (region->end - region->start) / PAGE_SIZE;
     char picture[PAGES_DRAWN + 1] = "";
-    bool name_alone = region->kind == REGION_ANONYMOUS && *region->name; /* as "huge pages" */
+    /* As "huge pages", or "libc.so.6". */
+    bool name_alone = (region->kind == REGION_ANONYMOUS && *region->name) || region->library_faults;
 
     for (uint32_t page = 0; page < MIN(pages, PAGES_DRAWN); page++)
         picture[page] = page_symbol(pid, region->start + page * PAGE_SIZE);
@@ -47,6 +49,20 @@ static void print_region(int pid, const struct region_info *region)
            region->locked ? 'l' : ' ', pages, region->pages.resident, region->pages.swapped,
            PAGES_DRAWN, picture, name_alone ? "" : region_kind_name(region->kind),
            *region->name && !name_alone ? " of " : "", region->name);
+}
+
+/* A library's regions lie side by side. */
+static void print_libraries(int pid)
+{
+    struct region_info region = {0};
+    char last[INFO_NAME_SIZE] = "";
+
+    while (inspect_region_after(&region, pid, region.end)) {
+        if (!region.library_faults || strcmp(region.name, last) == 0)
+            continue;
+        printf("%8u faults in %s\n", region.library_faults, region.name);
+        strcpy(last, region.name);
+    }
 }
 
 void command_pmap(char **words)
@@ -67,6 +83,7 @@ void command_pmap(char **words)
         sum.swapped += region.pages.swapped;
     }
     printf("%-23s %6u %8u %7u\n", "total", pages, sum.resident, sum.swapped);
+    print_libraries(process.pid);
     printf("#: resident. s: on swap. d: dropped clean. .: never touched.\n"
            "p: private. s: shared. l: locked.\n");
 }

@@ -1,11 +1,13 @@
 #include "user/stress/memory.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "lib/linux_layout.h"
 #include "user/stress/model.h"
 
 #define READ_WRITE (PROT_READ | PROT_WRITE)
@@ -246,20 +248,47 @@ static void seek_spare_page(void)
     EXPECT(lseek(model_file, (off_t)((FILE_PAGES + model_lane) * PAGE_SIZE), SEEK_SET) >= 0);
 }
 
+/* Gives a descriptor from which the page can be read: a pipe, filled directly or from the file. */
+static int pipe_of(const char *page)
+{
+    int ends[2];
+    int64_t spare = (FILE_PAGES + model_lane) * PAGE_SIZE;
+    struct iovec halves[] = {{(uint32_t)page, 100}, {(uint32_t)page + 100, PAGE_SIZE - 100}};
+
+    EXPECT(pipe(ends) == 0);
+    if (memory_choose(2)) {
+        EXPECT(syscall(SYS_writev, ends[1], halves, 2) == PAGE_SIZE);
+    } else {
+        EXPECT(syscall(SYS_pwrite64, model_file, page, PAGE_SIZE, (long)spare, 0) == PAGE_SIZE);
+        EXPECT(syscall(SYS_sendfile64, ends[1], model_file, &spare, PAGE_SIZE) == PAGE_SIZE);
+    }
+    EXPECT(dup2(ends[0], ends[1]) == ends[1] && close(ends[0]) == 0);
+    return ends[1];
+}
+
+static int file_of(const char *page)
+{
+    seek_spare_page();
+    EXPECT(write(model_file, page, PAGE_SIZE) == PAGE_SIZE);
+    seek_spare_page();
+    return dup(model_file);
+}
+
 /* The kernel makes the accesses, to pages in whatever state they happen to be. */
 void memory_copy_through_file(void)
 {
     unsigned from = choose_page(holds_stamp), to = memory_choose(MODEL_PAGES);
+    bool zeros = memory_choose(8) == 0;
+    int source = zeros ? open("/dev/zero", O_RDONLY)
+                       : (memory_choose(2) ? pipe_of : file_of)(model_address(from));
 
-    seek_spare_page();
-    EXPECT(write(model_file, model_address(from), PAGE_SIZE) == PAGE_SIZE);
-    seek_spare_page();
     if (!is_writable(to)) {
-        EXPECT(read(model_file, model_address(to), PAGE_SIZE) == -1 && errno == EFAULT);
+        EXPECT(read(source, model_address(to), PAGE_SIZE) == -1 && errno == EFAULT);
     } else if (model[to].mapping == PRIVATE_ANONYMOUS) {
-        EXPECT(read(model_file, model_address(to), PAGE_SIZE) == PAGE_SIZE);
-        model[to].stamp = model[from].stamp;
+        EXPECT(read(source, model_address(to), PAGE_SIZE) == PAGE_SIZE);
+        model[to].stamp = zeros ? 0 : model[from].stamp;
     }
+    EXPECT(close(source) == 0);
 }
 
 /* A child makes an access that the model forbids. */

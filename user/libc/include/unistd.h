@@ -51,7 +51,9 @@ int fsync(int fd);
 ssize_t pread(int fd, void *buffer, size_t size, off_t offset);
 ssize_t pwrite(int fd, const void *buffer, size_t size, off_t offset);
 
-int pipe(int fds[2]) __attribute__((deprecated("pagelab has no pipes: use MAP_SHARED memory")));
+int pipe(int fds[2]);
+int dup(int fd);
+int dup2(int fd, int target);
 
 extern char *optarg;
 extern int optind, opterr, optopt;

@@ -2,7 +2,9 @@
 
 #include <sys/types.h>
 
-/* pagelab's files have no permissions, but Linux wants a mode with O_CREAT. */
+#include "lib/linux.h"
+
+/* Permissions are kept, but forbid nothing. */
 #define S_IRWXU 0700
 #define S_IRUSR 0400
 #define S_IWUSR 0200
@@ -15,11 +17,6 @@
 #define S_IROTH 0004
 #define S_IWOTH 0002
 #define S_IXOTH 0001
-
-#define S_IFMT  0170000
-#define S_IFREG 0100000
-#define S_IFDIR 0040000
-#define S_IFCHR 0020000
 
 #define S_ISREG(mode) (((mode)&S_IFMT) == S_IFREG)
 #define S_ISDIR(mode) (((mode)&S_IFMT) == S_IFDIR)
