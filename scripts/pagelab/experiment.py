@@ -24,6 +24,7 @@ SYSTEM_PROGRAMS = ("replay", "shell", "tour")
 JOBS = ".jobs"
 FUTURE = ".future"
 REFERENCES = ".references"
+STDIN = ".stdin"
 
 MIB = 1 << 20
 PAGE_SIZE = 4096
@@ -40,6 +41,8 @@ class Program(NamedTuple):
     path: Path
     args: Sequence[str] = ()
     symbols: Path | None = None  # the same program with debug information
+    libraries: Mapping[str, Path] = {}  # with the dynamic linker, by name in the file store
+    for_linux: bool = False  # on a full C library, not the small one
 
     @staticmethod
     def bundled(name: str, *args: str) -> Program:
@@ -60,6 +63,8 @@ class Experiment(NamedTuple):
     files: Mapping[str, Path] = {}  # more for the file store, by name
     references: int = 0  # how many, in a replay; 0 in any other experiment
     pages: int = 0  # how many distinct ones, where that is known
+    save: bool = False  # bring back the files that the programs write
+    environment: Mapping[str, str] = {}
 
     @staticmethod
     def replay(words: Path, count: int, pages: int, settings: Mapping[str, Value]) -> Experiment:
@@ -105,6 +110,7 @@ class Outcome:
         self.written = bytearray()  # by the programs
         self.recording = bytearray()  # reference words, with record=on
         self._released: list[Event] = []  # since the last step
+        self.files: list[Event] = []  # with `save`
 
     @property
     def output(self) -> str:
@@ -123,6 +129,8 @@ class Outcome:
             self.faults.append(event)
         elif kind == "sample":
             self.samples.append(event)
+        elif kind == "file":
+            self.files.append(event)
         elif kind == "message":
             self.messages.append(event["text"])
         elif kind in ("output", "references"):

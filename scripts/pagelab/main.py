@@ -13,14 +13,15 @@ from collections.abc import Sequence
 from types import ModuleType
 from typing import NoReturn
 
-from pagelab import VERSION, build, terminal
+from pagelab import VERSION, build, options, terminal
 from pagelab.errors import PagelabError, UsageError, nearest, unknown
 
 # Each is the module of that name in commands/, imported only when it runs. A module has
 # add_arguments(parser) and main(args), which returns the exit status.
 COMMANDS = {
     "replay": "run a reference string or a trace on the kernel, and show each step",
-    "run": "run a program: a bundled one, a .c file or a static i386 ELF",
+    "run": "run a program: a bundled one, a .c file or an i386 Linux binary",
+    "fetch": "download a Debian package of i386 programs for `run`, installing nothing",
     "compare": "tabulate faults for several policies, sizes or numbers of processes",
     "analyze": "measure locality: LRU distances, the fault curve, working sets, TLB misses",
     "translate": "work out pages, offsets, physical addresses, TLB hits and table sizes",
@@ -38,7 +39,7 @@ COMMANDS = {
 }
 
 # These must work in a checkout that does not build, and build it themselves if they need to.
-NEED_NO_BUILD = {"doctor", "lab", "translate", "access-time"}
+NEED_NO_BUILD = {"doctor", "fetch", "lab", "translate", "access-time"}
 # These import only the standard library, so Python need not spend time on finding other packages.
 NEED_NO_PACKAGES = {"replay", "run", "translate", "access-time"}
 
@@ -69,7 +70,7 @@ def parser_of(command: str) -> Parser:
 
 def parse(command: str, words: Sequence[str]) -> argparse.Namespace:
     """The arguments of one subcommand."""
-    parser = parser_of(command)
+    parser, words = parser_of(command), options.join_flags(words)
     # Options may stand among references, but what follows a program's name is the program's.
     if any(action.nargs in (argparse.REMAINDER, argparse.PARSER) for action in parser._actions):
         return parser.parse_args(words)

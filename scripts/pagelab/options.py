@@ -7,7 +7,7 @@ import os
 import re
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,6 +25,17 @@ def _seconds(text: str) -> float:
     if not re.fullmatch(r"\d+\.?\d*|\.\d+", text) or float(text) == 0:
         raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
     return float(text)
+
+
+def join_flags(words: Sequence[str]) -> list[str]:
+    """Spells `--cflags -O2` as one word, for argparse would take the second for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--cflags"] and re.match(r"-\w", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def add_settings(parser: argparse.ArgumentParser, lists: bool = False) -> None:

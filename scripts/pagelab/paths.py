@@ -41,6 +41,17 @@ CFLAGS = BUILD / "user" / "cflags"
 LDFLAGS = BUILD / "user" / "ldflags"
 LIBC = BUILD / "user" / "libc.a"
 CRT0 = BUILD / "user" / "crt0.o"
+GLIBC_HEADERS = ROOT / "user" / "libc" / "glibc"
+
+
+def cache() -> Path:
+    """For what is downloaded."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "pagelab").absolute()
+
+
+def packages() -> Path:
+    """The one tree into which `pagelab fetch` unpacks."""
+    return cache() / "packages"
 
 
 def kernel(build: str = "release") -> Path:

@@ -71,7 +71,21 @@ def of_replay(outcome: Outcome, references: References, engine: str) -> Event:
 
 
 def of_run(outcome: Outcome) -> Event:
-    return _common(outcome, engine="kernel", output=outcome.output, messages=outcome.messages)
+    answer = _common(outcome, engine="kernel", output=outcome.output, messages=outcome.messages)
+    if outcome.output.encode() != outcome.written:
+        import base64
+
+        answer["output_base64"] = base64.b64encode(outcome.written).decode()
+    return answer
+
+
+def library_faults(result: Event) -> dict[str, int]:
+    """Over all the processes, the library with most first."""
+    totals: dict[str, int] = {}
+    for process in result["processes"]:
+        for library in process["libraries"]:
+            totals[library["name"]] = totals.get(library["name"], 0) + library["faults"]
+    return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
 
 def describe_input(references: References) -> str:

@@ -1,13 +1,12 @@
 """The benchmark's logic, and that it runs without Linux. No test looks at a time."""
 
-import io
 import os
 import re
 import subprocess
-import tarfile
 from collections import Counter
 
 import pytest
+from debs import make_deb
 
 from pagelab import paths
 from pagelab.bench import debian, part, profiler, scaling, stopwatch, versus, wall_clock
@@ -22,20 +21,6 @@ LINUX_FILES = {"./boot/config-6.1-686": b"", "./boot/vmlinuz-6.1-686": b"no kern
 @pytest.fixture(autouse=True)
 def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-
-
-def make_deb(path, files):
-    data = io.BytesIO()
-    with tarfile.open(fileobj=data, mode="w:xz") as archive:
-        for name, contents in files.items():
-            member = tarfile.TarInfo(name)
-            member.size = len(contents)
-            archive.addfile(member, io.BytesIO(contents))
-    members = {"debian-binary": b"2.0\n", "control.tar": b"odd", "data.tar.xz": data.getvalue()}
-    path.write_bytes(b"!<arch>\n" + b"".join(
-        f"{name:48}{len(body):<10}`\n".encode() + body + b"\n" * (len(body) % 2)
-        for name, body in members.items()))
-    return path
 
 
 def swap_round(**changes):

@@ -11,7 +11,7 @@ from pathlib import Path
 from pagelab import effects, engine, options, results, terminal
 from pagelab.errors import UsageError
 from pagelab.experiment import FUTURE, Event, Experiment, bundled_names
-from pagelab.input import programs
+from pagelab.input import programs, saving
 from pagelab.terminal import count
 
 COUNTS = {"faults": "faults", "evictions": "evictions", "writebacks": "write-backs",
@@ -20,7 +20,9 @@ REMEDIES = {"reclaims": "reclaimed without I/O", "cleaned": "cleaned ahead",
             "prepaged": "prepaged", "prepage_used": "of those used",
             "prepage_wasted": "of those wasted", "suspensions": "suspensions"}
 LEAKS = {"leaked_frames": "frame", "leaked_slots": "slot", "leaked_blocks": "heap block"}
-USUAL_OPTIONS = ("--policy", "--frames", "--set", "--copies", "--also", "--record", "--json")
+USUAL_OPTIONS = ("--policy", "--frames", "--set", "--copies", "--also", "--record", "--json",
+                 "--stdin", "--save", "--data", "--env", "--root", "--libc", "--source",
+                 "--cflags")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +39,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--record", type=Path, metavar="FILE",
                        help="save the program's references, for `pagelab replay -f FILE`")
+    group.add_argument("--save", type=Path, metavar="DIR",
+                       help="bring back the files that the programs wrote, into this folder")
     group.add_argument("--quiet", "-q", action="store_true", help="leave out the summary")
     options.add_json(group)
     options.add_machine(parser)
@@ -62,6 +66,9 @@ def prepare(args: argparse.Namespace, machine: engine.Options, workdir: Path) ->
         programs.experiment(args, words, options.settings(args), workdir),
         options.copies(args.copies))
     effects.tell(options.settings(args), [experiment])
+    if args.save:
+        saving.require_folder(args.save)
+        experiment = experiment._replace(save=True)
     if args.record:
         experiment.require_one_process("--record")
         options.require_writable(args.record)
@@ -75,14 +82,15 @@ def prepare(args: argparse.Namespace, machine: engine.Options, workdir: Path) ->
 class Stream:
     """Passes on what happens, as it happens."""
 
-    def __init__(self, with_output: bool) -> None:
-        self.with_output = with_output
+    def __init__(self, with_output: bool, errors_apart: bool = False) -> None:
+        self.with_output, self.errors_apart = with_output, errors_apart
         self.mid_line = False
 
     def __call__(self, index: int, event: Event) -> None:
         if event["event"] == "output" and self.with_output and event["data"]:
-            sys.stdout.buffer.write(event["data"])
-            sys.stdout.buffer.flush()
+            stream = sys.stderr if self.errors_apart and "stderr" in event else sys.stdout
+            stream.buffer.write(event["data"])
+            stream.buffer.flush()
             self.mid_line = not event["data"].endswith(b"\n")
         elif event["event"] == "message":
             self.note(event["text"])
@@ -131,6 +139,9 @@ def summary(result: Event) -> Iterator[str]:
     yield f"\n{result['policy']} with {count(result['frames'], 'frame')}: {counts}"
     yield (f"Pages came from: {result['zero_fills']:,} zero-filled, {result['file_reads']:,} file, "
            f"{result['swap_ins']:,} swap, {result['cow_copies']:,} copied on write")
+    if libraries := results.library_faults(result):
+        yield "Faults in libraries: " + ", ".join(
+            f"{faults:,} {terminal.printable(name)}" for name, faults in libraries.items())
     yield from _time_lines(result)
     if any(result[key] for key in REMEDIES):
         yield "Remedies: " + ", ".join(f"{result[key]:,} {words}"
@@ -151,10 +162,12 @@ def warnings(result: Event) -> Iterator[str]:
 
 def main(args: argparse.Namespace) -> int:
     take_late_options(args)
-    machine, stream = options.machine(args), Stream(with_output=not args.json)
+    machine = options.machine(args)
     with options.workdir() as workdir:
         experiment = prepare(args, machine, workdir)
+        stream = Stream(not args.json, any(program.for_linux for program in experiment.programs))
         outcome = engine.run_one(experiment, machine, stream)
+        saved = saving.save(outcome, experiment, args.save) if args.save else None
         if args.record:
             from pagelab.input import reader
 
@@ -162,9 +175,12 @@ def main(args: argparse.Namespace) -> int:
             reader.write_recording(words, args.record)
     answer = results.of_run(outcome)
     if args.json:
-        terminal.print_json(answer)
+        terminal.print_json(answer if saved is None else {**answer, "saved": saved})
     elif not args.quiet:
         stream.note("\n".join(summary(answer)))
+        if saved is not None:
+            stream.note(f"Saved in {args.save}: "
+                        f"{terminal.printable(', '.join(saved)) or 'nothing was written'}")
     for warning in warnings(answer):
         stream.note(f"warning: {warning}")
     misplaced = [word for word in args.program[1:] if word.partition("=")[0] in USUAL_OPTIONS]

@@ -163,7 +163,8 @@ def main(args: argparse.Namespace) -> int:
     with options.workdir() as workdir:
         sources = [[name] for name in args.file if name.endswith(".c")]
         files = {**programs.data_files([name for name in args.file if [name] not in sources]),
-                 **{program.name: program.path for program in programs.find(sources, workdir)}}
+                 **{name: path for program in programs.find(sources, workdir)
+                    for name, path in {program.name: program.path, **program.libraries}.items()}}
         experiments = [Experiment(settings, [Program.bundled(name)], files)
                        for name in ["tour"] * args.tour + ["shell"] * with_shell]
         if on_terminal and with_shell:

@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from pagelab import catalog
 from pagelab.errors import UsageError, unknown
-from pagelab.experiment import FUTURE, REFERENCES, Experiment, Program
+from pagelab.experiment import FUTURE, REFERENCES, STDIN, Experiment, Program
 from pagelab.machine import archive
 
 # The counts that results_find knows, in kernel/experiment/results.c.
@@ -79,8 +79,8 @@ def parse_expectation(word: str) -> Expectation:
 
 
 def _with_own_files(experiment: Experiment, number: int) -> Experiment:
-    """All tests share one file store, so each one's references and recording get its number."""
-    files = {f"{name}-{number}" if name in (REFERENCES, FUTURE) else name: path
+    """All tests share one file store, so each one's references and input get its number."""
+    files = {f"{name}-{number}" if name in (REFERENCES, FUTURE, STDIN) else name: path
              for name, path in experiment.files.items()}
     if experiment.references:
         experiment = experiment._replace(

@@ -100,7 +100,7 @@ class Reader:
 
     def __init__(self, settings: Mapping[str, Value], limit: int | None, workdir: Path) -> None:
         self.settings, self.limit, self.workdir = settings, limit, workdir
-        self._found: dict[tuple[str, str], Program] = {}
+        self._found: dict[tuple[str, str, programs.Recipe], Program] = {}
 
     def from_command(self, words: Sequence[str], expectations: Sequence[str]) -> Test:
         if words[0] not in COMMANDS:
@@ -149,7 +149,7 @@ class Reader:
         else:
             parser.add_argument("program", nargs=argparse.REMAINDER)
             programs.add_arguments(parser)
-            args = parser.parse_args(words)
+            args = parser.parse_args(options.join_flags(words))
             experiment = self._run(args)
         effects.tell(options.settings(args), [experiment])
         return experiment
@@ -164,17 +164,20 @@ class Reader:
 
     def _run(self, args: argparse.Namespace) -> Experiment:
         first = args.program[1:] if args.program[:1] == ["--"] else args.program
-        started = [self._program(words) for words in (first, *map(programs.split, args.also))]
-        return programs.with_copies(
-            Experiment({**self.settings, **options.settings(args)}, started,
-                       programs.data_files(args.data)), options.copies(args.copies))
+        recipe = programs.Recipe.of(args)
+        started = [self._program(first, recipe),
+                   *(self._program(programs.split(line), programs.Recipe(recipe.roots))
+                     for line in args.also)]
+        settings = {**self.settings, **options.settings(args)}
+        return programs.with_copies(programs.assemble(args, started, settings, self.workdir),
+                                    options.copies(args.copies))
 
-    def _program(self, words: Sequence[str]) -> Program:
+    def _program(self, words: Sequence[str], recipe: programs.Recipe) -> Program:
         """A .c file is compiled once, however many tests run it."""
         word = words[0] if words else ""
-        key = (os.path.abspath(word), "file" if "/" in word or "." in word else word)
+        key = (os.path.abspath(word), "file" if "/" in word or "." in word else word, recipe)
         if key not in self._found:
-            self._found[key] = programs.find([words], self.workdir)[0]
+            self._found[key] = programs.find([words], self.workdir, recipe)[0]
         if self._found[key].path == paths.PROGRAMS / "shell":
             raise UsageError("the shell cannot be a test, since it may switch the machine off "
                              "before the verdict")

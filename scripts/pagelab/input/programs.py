@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import errno
 import os
-import re
 import shlex
-import subprocess
+import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from pagelab import catalog, engine, paths, terminal
+from pagelab import catalog, engine, paths
 from pagelab.catalog import Value
-from pagelab.errors import BuildError, UsageError, unknown
-from pagelab.experiment import FUTURE, REFERENCES, Experiment, Outcome, Program, bundled_names
+from pagelab.errors import UsageError, unknown
+from pagelab.experiment import (FUTURE, MIB, REFERENCES, STDIN, Experiment, Outcome, Program,
+                                bundled_names)
+from pagelab.input import elf, libraries
+from pagelab.machine import archive
 
-ELF_MAGIC = b"\x7fELF"
 # A program makes the same references under any policy and in any pool, so it is recorded where
 # it runs fastest.
 RECORDING_FRAMES = 4096
 WATCHING_SETTINGS = ("trace", "sample_ms", "check")
+# Nothing of the host's, which would make runs differ. The bundled programs are in the root.
+LINUX_ENVIRONMENT = {"HOME": "/", "PATH": "/usr/bin:/bin:/"}
 
 
 def add_arguments(parser: argparse.ArgumentParser, lists: bool = False) -> None:
-    """--copies, --also and --data. With `lists`, also --run, and a range of copies."""
+    """How to build and what to start. With `lists`, also --run, and a range of copies."""
     group = parser.add_argument_group("programs")
     if lists:
         group.add_argument("--run", metavar="'PROGRAM ARG...'",
@@ -37,7 +43,38 @@ def add_arguments(parser: argparse.ArgumentParser, lists: bool = False) -> None:
                        help="start another program beside it; may repeat")
     # Where references can be given, --file names them.
     group.add_argument("--data", *([] if lists else ["--file"]), action="append", default=[],
-                       metavar="FILE", help="a file that the programs may open; may repeat")
+                       metavar="FILE",
+                       help="a file or folder that the programs may open; may repeat")
+    group.add_argument("--stdin", metavar="FILE",
+                       help="each program's standard input; - is this command's own")
+    group.add_argument("--env", action="append", default=[], metavar="NAME=VALUE",
+                       help="a variable of their environment; may repeat")
+    group.add_argument("--root", action="append", default=[], metavar="DIR",
+                       help="where to look first for programs by name, and for libraries")
+    group.add_argument("--libc", type=str.lower, choices=("small", "glibc"),
+                       help="for a .c file (default: small if it builds on that, else glibc)")
+    group.add_argument("--source", action="append", default=[], metavar="FILE",
+                       help="one more file of the first .c program; may repeat")
+    group.add_argument("--cflags", action="append", default=[], metavar="'FLAG...'",
+                       help="for the compiler, such as '-O2 -DPAGES=100'")
+
+
+class Recipe(NamedTuple):
+    """How to come by programs."""
+
+    roots: tuple[Path, ...] = ()
+    libc: str | None = None
+    sources: tuple[Path, ...] = ()  # of the first program, besides its own
+    cflags: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(args: argparse.Namespace) -> Recipe:
+        for root in args.root:
+            if not os.path.isdir(root):
+                raise UsageError(f"--root {root}: there is no such folder")
+        return Recipe(tuple(Path(root).absolute() for root in args.root), args.libc,
+                      tuple(map(_readable, args.source)),
+                      tuple(flag for line in args.cflags for flag in split(line)))
 
 
 def split(line: str) -> list[str]:
@@ -55,75 +92,129 @@ def _readable(name: str) -> Path:
     return Path(name).absolute()
 
 
-def data_files(names: Sequence[str]) -> dict[str, Path]:
-    """Files for the kernel's store, which is flat: each goes by the last part of its path."""
+def _data_entries(word: str) -> Iterator[tuple[str, Path]]:
+    if not os.path.isdir(word):
+        yield Path(word).name, _readable(word)
+        return
+    folder = Path(os.path.abspath(word))
+    for path in sorted(folder.rglob("*")):
+        if path.is_file():
+            yield str(path.relative_to(folder.parent)), _readable(str(path))
+
+
+def data_files(names: Sequence[str], roots: Sequence[Path] = ()) -> dict[str, Path]:
+    """Files for the kernel's store. Each file or folder goes by the last part of its path."""
     files: dict[str, Path] = {}
-    for path in map(_readable, names):
-        if path.name in (FUTURE, REFERENCES) or files.setdefault(path.name, path) != path:
-            raise UsageError(f"{path}: the name {path.name!r} is taken; rename the file")
+    for name, path in (entry for word in names for entry in _data_entries(word)):
+        if name in (FUTURE, REFERENCES, STDIN) or files.setdefault(name, path) != path:
+            raise UsageError(f"{path}: the name {name!r} is taken; rename the file")
+    # A program may start one of them, or load it. If it only reads it, nothing is missed.
+    for path in list(filter(elf.is_i386, files.values())):
+        with contextlib.suppress(UsageError):
+            files = {**libraries.gather(path, _roots_for([path], roots))[0], **files}
     return files
 
 
-def _flags(source: Path) -> tuple[list[str], list[str]]:
-    """For the compiler and the linker. A file with _start in place of main is left to start."""
-    text = re.sub(rb"/\*.*?\*/|//[^\n]*", b"", source.read_bytes(), flags=re.DOTALL)
-    starts_itself = re.search(rb"\b_start\b", text) and not re.search(rb"\bmain\s*\(", text)
-    unwanted = ("-fwhole-program", "crt0.o") if starts_itself else ()
-    cflags, ldflags = ([flag for flag in shlex.split(path.read_text())
-                        if not flag.endswith(unwanted)] for path in (paths.CFLAGS, paths.LDFLAGS))
-    return cflags, ldflags
+def _input_file(word: str | None, workdir: Path) -> dict[str, Path]:
+    """What comes through a pipe is read to its end first: a run cannot wait for the host."""
+    if word is None or (word != "-" and os.path.isfile(word)):
+        return {STDIN: _readable(word)} if word else {}
+    with sys.stdin.buffer if word == "-" else open(word, "rb") as source, \
+            tempfile.NamedTemporaryFile(dir=workdir, delete=False) as copy:
+        while part := source.read(MIB):
+            copy.write(part)
+            if copy.tell() > archive.MEMORY_LIMIT_MIB * MIB:
+                raise UsageError(f"--stdin {word} is larger than the machine's memory")
+    return {STDIN: Path(copy.name)}
 
 
-def _compile(source: Path, workdir: Path) -> Path:
-    folder = Path(tempfile.mkdtemp(dir=workdir))
-    compiler, linker = map(shlex.split, paths.TOOLCHAIN.read_text().splitlines())
-    cflags, ldflags = _flags(source)
-    for command in (
-        [*compiler, *cflags, "-c", str(source), "-o", f"{folder}/main.o"],
-        [*linker, *ldflags, f"{folder}/main.o", str(paths.LIBC), "-o", f"{folder}/elf"],
-    ):
-        try:
-            status = subprocess.call(command, cwd=paths.ROOT, stdin=subprocess.DEVNULL,
-                                     stdout=terminal.STDERR)
-        except FileNotFoundError:
-            raise BuildError(f"compiling {source.name} needs {command[0]}; "
-                             f"{paths.SETUP} installs it") from None
-        if status != 0:
-            raise UsageError(f"{source.name} does not compile, see above")
-    return folder / "elf"
-
-
-def _locate(word: str, workdir: Path) -> Program:
-    if word not in bundled_names() and not os.path.exists(word) and os.path.isfile(f"{word}.c"):
+def _locate(word: str, roots: Sequence[Path]) -> Path | None:
+    """The file that the word names. None for a bundled program."""
+    if word in bundled_names():
+        return None
+    if os.path.isfile(word) or "/" in word:
+        return _readable(word)
+    if not os.path.exists(word) and os.path.isfile(f"{word}.c"):
         raise unknown("program", word, [f"{word}.c"])
-    if word in bundled_names() or not ("/" in word or "." in word or os.path.isfile(word)):
+    for root in (*roots, paths.packages()):
+        if path := libraries.find_program(word, root):
+            return path
+    fetching = "`pagelab fetch PACKAGE` gets one of Debian's programs"
+    if "." not in word:
+        raise UsageError(f"{unknown('program', word, bundled_names())}\n{fetching}")
+    if not os.path.exists(word) and not word.endswith(".c"):
+        raise UsageError(f"{word}: {os.strerror(errno.ENOENT)}\n{fetching}")
+    return _readable(word)
+
+
+def _roots_for(files: Iterable[Path | None], roots: Sequence[Path]) -> list[Path]:
+    """Where to look for libraries. Programs that run together share one libc, and it must be the
+    fetched one if any of them was fetched."""
+    if any(path and paths.packages() in path.parents for path in files):
+        return [*roots, paths.packages()]
+    return list(roots)
+
+
+def _program(word: str, path: Path | None, recipe: Recipe, workdir: Path) -> Program:
+    if path is None:
         return Program.bundled(word)
-    path = _readable(word)
-    if path.suffix == ".c":
-        return Program.from_file(_compile(path, workdir))._replace(name=path.stem)
-    with open(path, "rb") as file:
-        if file.read(len(ELF_MAGIC)) != ELF_MAGIC:
-            raise UsageError(f"{word} is neither a .c file nor an ELF program")
-    return Program.from_file(path)
+    name = Path(word).name  # not that of the file, to which it may be a link
+    if name.endswith(".c"):
+        from pagelab.input import compiling
+
+        name = name.removesuffix(".c")
+        path = compiling.build([path, *recipe.sources], recipe.libc, recipe.cflags, workdir)
+    if not elf.is_elf(path):
+        raise UsageError(f"{word} is neither a .c file nor an ELF program")
+    if kind := elf.foreign_kind(path):
+        raise UsageError(f"{word} is {kind}, and pagelab runs 32-bit x86 (i386).\nGive `run` the "
+                         ".c file, or build it with `i686-linux-gnu-gcc` or `gcc -m32`; "
+                         "`pagelab fetch PACKAGE` gets Debian's build for i386")
+    return Program(name, path, (), path, libraries.require(path, recipe.roots, word),
+                   elf.needs(path).for_linux)
 
 
-def find(lines: Sequence[Sequence[str]], workdir: Path) -> list[Program]:
-    """The program of each command line: a bundled name, a .c file or an ELF file."""
+def find(lines: Sequence[Sequence[str]], workdir: Path, recipe: Recipe = Recipe()) -> list[Program]:
+    """The program of each command line: bundled, a .c file, an ELF file, or under a root."""
     if not all(lines):
-        raise UsageError(f"name a program: a .c file, a static i386 ELF file, or one of "
+        raise UsageError(f"name a program: a .c file, an i386 ELF file, or one of "
                          f"{', '.join(bundled_names())}")
-    found = {word: _locate(word, workdir) for word in dict.fromkeys(line[0] for line in lines)}
+    files = {line[0]: _locate(line[0], recipe.roots) for line in lines}
+    sources = [word for word in files if word.endswith(".c")]
+    if not sources and (recipe.libc or recipe.sources or recipe.cflags):
+        raise UsageError("--libc, --source and --cflags are for a program that is a .c file")
+    recipe = recipe._replace(roots=tuple(_roots_for(files.values(), recipe.roots)))
+    others = recipe._replace(sources=())
+    found = {word: _program(word, path, recipe if [word] == sources[:1] else others, workdir)
+             for word, path in files.items()}
     return [found[line[0]]._replace(args=tuple(line[1:])) for line in lines]
+
+
+def assemble(args: argparse.Namespace, started: Sequence[Program], settings: Mapping[str, Value],
+             workdir: Path) -> Experiment:
+    """Those programs, with what --data, --stdin and --env give them."""
+    roots = _roots_for((one.path for one in started), Recipe.of(args).roots)
+    # Built here on glibc, it should print line by line, as it would on the small library.
+    if any(one.for_linux and workdir in one.path.parents for one in started):
+        settings = {"terminal": "on", **settings}
+    environment = dict(LINUX_ENVIRONMENT) if any(one.for_linux for one in started) else {}
+    for word in args.env:
+        name, equals, value = word.partition("=")
+        if not name or not equals:
+            raise UsageError(f"--env takes NAME=VALUE, not {word!r}")
+        environment[name] = value
+    files = {**data_files(args.data, roots), **_input_file(args.stdin, workdir)}
+    return Experiment(settings, started, files, environment=environment)
 
 
 def experiment(args: argparse.Namespace, words: Sequence[str], settings: Mapping[str, Value],
                workdir: Path) -> Experiment:
-    """One process of `words`, followed by those of --also, with the files of --data."""
+    """One process of `words`, followed by those of --also."""
     if args.engine != "kernel":
         raise UsageError("the native engine only replays references; "
                          "a program needs --engine kernel")
-    return Experiment(settings, find([words, *map(split, args.also)], workdir),
-                      data_files(args.data))
+    started = find([words, *map(split, args.also)], workdir, Recipe.of(args))
+    return assemble(args, started, settings, workdir)
 
 
 def with_copies(base: Experiment, copies: int) -> Experiment:
@@ -135,7 +226,7 @@ def record(base: Experiment, options: engine.Options, workdir: Path) -> tuple[Pa
     """Runs a program to learn its references, and gives the file of their words."""
     base.require_one_process("recording")
     quiet = {name: value for name, value in base.settings.items() if name not in WATCHING_SETTINGS}
-    outcome = engine.run_one(base._replace(settings=quiet).changed(
+    outcome = engine.run_one(base._replace(settings=quiet, save=False).changed(
         policy=catalog.default("policy"), record="on",
         frames=max(int(base.setting("frames")), RECORDING_FRAMES)), options)
     return save_recording(outcome, workdir), outcome

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import filecmp
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO
@@ -10,11 +12,14 @@ from typing import IO
 from pagelab import catalog, paths
 from pagelab.catalog import Value
 from pagelab.errors import UsageError
-from pagelab.experiment import FUTURE, JOBS, MIB, SYSTEM_PROGRAMS, Experiment, bundled_names
+from pagelab.experiment import (FUTURE, JOBS, MIB, STDIN, SYSTEM_PROGRAMS, Experiment,
+                                bundled_names)
 
 BLOCK = 512
 NAME_MAX = 100
 SET_USER_ID = 0o4000
+# In an image, each test's has its number.
+INPUT_NAME = re.escape(STDIN) + r"(-\d+)?"
 
 # The kernel's needs, from docs/protocol.md.
 MEMORY_LIMIT_MIB = 1016
@@ -49,6 +54,10 @@ def jobs(experiments: Sequence[Experiment]) -> bytes:
         later = {name: value for name, value in experiment.settings.items() if name not in at_boot}
         if later:
             lines.append(["set", *setting_words(later)])
+        lines += [["input", name] for name in experiment.files if re.fullmatch(INPUT_NAME, name)]
+        lines += [["variable", _escape(f"{name}={value}")]
+                  for name, value in experiment.environment.items()]
+        lines += [["save"]] * experiment.save
         lines += [["start", *map(_escape, [program.name, *program.args])]
                   for program in experiment.programs]
         lines.append(["wait"])
@@ -59,15 +68,20 @@ def files(experiments: Sequence[Experiment]) -> dict[str, Path]:
     """What the experiments need in the file store. A program may start any bundled one."""
     found: dict[str, Path] = {}
     for experiment in experiments:
-        programs = [(program.name, program.path) for program in experiment.programs]
+        programs = [entry for program in experiment.programs
+                    for entry in ((program.name, program.path), *program.libraries.items())]
         for name, path in (*programs, *experiment.files.items()):
             if name == JOBS:
                 raise UsageError(f"{path}: the name {JOBS} is the kernel's own; rename the file")
             if len(os.fsencode(name)) > NAME_MAX:
                 raise UsageError(f"{name}: a file's name may have at most {NAME_MAX} bytes")
-            if found.setdefault(name, path) != path:
+            if found.setdefault(name, path) != path and not filecmp.cmp(found[name], path, False):
                 raise UsageError(f"two different files would both be called {name!r} in the "
-                                 "kernel, which has no folders; rename one")
+                                 f"kernel: {found[name]} and {path}; rename one")
+    for name in found:
+        if (folder := name.partition("/")[0]) != name and folder in found:
+            raise UsageError(f"{found[folder]}: the name {folder!r} is needed for the folder of "
+                             f"{name}; rename the file")
     if all(experiment.references for experiment in experiments):
         return found
     return {**{name: paths.PROGRAMS / name for name in bundled_names()}, **found}

@@ -24,7 +24,7 @@ def _decode_text(fields: dict[str, Any]) -> dict[str, Any]:
 class Decoder:
     """Turns bytes, however they are cut up, into events.
 
-    An `output` or `references` event has its bytes under the key `data`.
+    An `output`, `references` or `file` event has its bytes under the key `data`.
     """
 
     def __init__(self) -> None:
@@ -36,7 +36,7 @@ class Decoder:
         self._buffer += data
         while (end := self._buffer.find(b"\n") + 1) > 0:
             event = self._parse(self._buffer[:end])
-            if event and event["event"] == "references":
+            if event and event["event"] in ("references", "file"):
                 start, end = end, end + event["bytes"]
                 if end > len(self._buffer):
                     return

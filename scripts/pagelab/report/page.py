@@ -133,6 +133,17 @@ class Page:
                    *(f"{key:,}" for key in next(iter(rows.values())))]
         return [heading, *([label, *row.values()] for label, row in rows.items())]
 
+    def _library_table(self) -> list[list[str]]:
+        """A row for each run, if any had faults in a library."""
+        counts = [results.library_faults(answer) if not self.plan.references else {}
+                  for answer in self.rows]
+        names = list(dict.fromkeys(name for one in counts for name in one))
+        rows = [[_run_name(answer) + f", {answer['copies']} copies" * (answer["copies"] > 1),
+                 *(f"{one.get(name, 0):,}" for name in names),
+                 f"{answer['faults'] - sum(one.values()):,}"]
+                for answer, one in zip(self.rows, counts)]
+        return [["run", *map(terminal.printable, names), "the rest"], *rows] if names else []
+
     def render(self) -> str:
         environment = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True,
                                          trim_blocks=True, lstrip_blocks=True)
@@ -148,6 +159,7 @@ class Page:
             charts={name: {"svg": charts_style.inline(one, name), "alternative": one.alternative}
                     for name, one in self.charts.items()},
             faults_caption=self._faults_caption(), table=self._table(),
+            libraries=self._library_table(),
             has_latency=bool(first["settings"]["latency"]),
             style=style, script=script,
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
