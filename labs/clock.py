@@ -1,7 +1,11 @@
 """The lab of docs/labs/clock.md."""
 
+from collections.abc import Sequence
+
+from pagelab.experiment import PAGE_SIZE, Event
 from pagelab.lab.model import Check, Lab, Piece
-from pagelab.lab.trials import Programs, Replay, Trial, references
+from pagelab.lab.scenes import crowd, victim_stays
+from pagelab.lab.trials import Figure, Measured, Replay, Trial, area, references
 from pagelab.quiz.exercises import Dice
 
 FIFO, CLOCK = "mm/policy/fifo.c", "mm/policy/clock.c"
@@ -28,47 +32,62 @@ def clock_unreferenced(dice: Dice) -> Trial:
                   frames=dice.between(5, 7), load_ref=0)
 
 
-def crowd(dice: Dice, policy: str) -> Trial:
-    """Processes that sleep for the disk while they hold pages, each with its own instance."""
-    lines = [f"random 12 30 50 {dice.between(1, 9999)}" for _ in range(3)]
-    return Programs(*lines, "straddle", policy=policy, frames=8, latency=2000, scope="local",
-                    check="on")
+def held_pages(dice: Dice) -> Trial:
+    """A word lies across two pages, and the first is held, with R set, while the second loads."""
+    start = area(dice)
+
+    def robbed(result: Event, faults: Sequence[Event]) -> float:
+        return sum(not second["referenced"][first["frame"]]
+                   for first, second in zip(faults, faults[1:])
+                   if first["address"] >= start and first["address"] % PAGE_SIZE == PAGE_SIZE - 2
+                   and second["address"] == first["address"] + 2)
+
+    steps = " ".join(f"r:{start + page * PAGE_SIZE - 2:#x}" for page in range(1, 60, 2))
+    return Measured([Figure("held pages that lost R", robbed, below=None)],
+                    f"probe quiet map:{start:#x}:60 {steps}", policy="clock", frames=5,
+                    tick_ms=1000, trace="on", steps=5000)
 
 
 LAB = Lab(
     "clock", 4, "choose the victim: FIFO and Clock",
     pieces=[
-        Piece(FIFO, "fifo_loaded", "Put the page in the queue, which is policy->state."),
+        Piece(FIFO, "fifo_loaded", "The page has come into memory. policy->state is a queue."),
         Piece(FIFO, "fifo_evicted", "The page is leaving memory. It need not be the oldest."),
         Piece(FIFO, "fifo_victim", "Return the evictable page that was loaded earliest."),
-        Piece(CLOCK, "clock_victim",
-              "Move the hand round the frames to the first evictable page with R clear, and "
-              "return it. Each evictable page passed loses its R bit. Leave the hand on the "
-              "next frame."),
+        Piece(CLOCK, "clock_victim", "Return Clock's victim. policy->state is a struct clock.",
+              stand_in="struct draw draw = {0};\nfor_each_resident(page, policy)\n"
+                       "    if (page_evictable(page))\n"
+                       "        draw_enter(&draw, page, &policy->random);\nreturn draw.winner;"),
     ],
     checks=[
-        Check("fifo", 20, "FIFO on the textbook's string, and more", fifo,
-              "A page joins the queue when it is loaded, and leaves it in fifo_evicted."),
-        Check("fifo-programs", 10, "FIFO under programs that compete for 8 frames",
-              lambda dice: crowd(dice, "fifo"),
-              "A page that an instruction still needs cannot go: ask page_evictable."),
-        Check("clock", 25, "Clock on the textbook's string, and more", clock,
-              "Work the string on paper as far as this reference. "
-              "Each search begins where the last one left the hand."),
-        Check("clock-circle", 15, "Clock when every page has R set", clock_full_circle,
-              "With every R set, the hand clears them all and takes the page where it began."),
-        Check("clock-load-ref", 15, "Clock when a new page starts with R clear", clock_unreferenced,
-              "Only the MMU sets R. Assume nothing about the R bit of a new page."),
-        Check("clock-programs", 15, "Clock under programs that compete for 8 frames",
-              lambda dice: crowd(dice, "clock"),
-              "A frame may be empty or another process's (page_at_hand skips those), and a page "
-              "may be held for an instruction: ask page_evictable."),
+        Check("fifo", 20, "FIFO on the textbook's string, and more", fifo),
+        Check("fifo-programs", 10, "FIFO where pages are held, and where the victim stays",
+              lambda dice: [crowd(dice, "fifo", scope="local"), victim_stays(dice, "fifo")]),
+        Check("clock", 25, "Clock on the textbook's string, and more", clock, afresh=True),
+        Check("clock-circle", 15, "Clock when every page has R set", clock_full_circle),
+        Check("clock-load-ref", 15, "Clock when a new page starts with R clear",
+              clock_unreferenced),
+        Check("clock-programs", 15, "Clock where pages are held",
+              lambda dice: [crowd(dice, "clock", scope="local"), held_pages(dice)]),
     ],
     hints={
-        "hand": "The hand must advance past the victim, and stay there until the next fault.",
-        "R bits": "The hand clears R on each page that it spares, and on no other.",
-        "queue places": "The page loaded earliest is #1, at the front of the queue.",
-        "endless loop": "Each turn of a search must advance the hand, and clear R if it is set.",
+        r"^fifo: .*queues hold each resident page once":
+            "A page joins the queue in fifo_loaded, and leaves it in fifo_evicted.",
+        r"^fifo-programs: .*queues hold each resident page once":
+            "fifo_victim: a victim may stay in memory after all, so it stays in the queue.",
+        r"^fifo: .*(victim|queue places) is":
+            "fifo_loaded or fifo_victim: the page loaded earliest is at the front, as #1.",
+        r"held pages that lost R": "clock_victim: a page that is not evictable keeps its R bit.",
+        r"^clock.*endless loop":
+            "clock_victim: each turn of the search must advance the hand, and either clear R or "
+            "return the page.",
+        r"^clock.*; victim is":
+            "clock_victim: work the string on paper as far as this reference. Each search begins "
+            "where the last one left the hand.",
+        r"^clock.*; hand is": "clock_victim: the hand must advance past the victim, and stay there "
+                              "until the next fault.",
+        r"^clock.*; R bits is":
+            "clock_victim: the hand clears R on each page that it spares, and on no other.",
     },
     withheld=["mm/policy/second-chance.c", "mm/policy/enhanced-clock.c", "mm/policy/wsclock.c",
               "docs/writing-a-policy.md"],

@@ -6,9 +6,12 @@
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #pragma GCC diagnostic ignored "-Wunused-variable"
 
+/* Marks crude code that lets the earlier labs run. In its own lab it counts as not written. */
+#define STAND_IN(lab)
+
 #define NOT_WRITTEN_TEXT "not written yet: %s, at %s:%d"
 
-#if __STDC_HOSTED__ /* the native engine */
+#if __STDC_HOSTED__ || defined(EXIT_FAILURE) /* the native engine, or a program */
 #include <stdio.h>
 #include <stdlib.h>
 

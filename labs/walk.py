@@ -1,6 +1,7 @@
 """The lab of docs/labs/walk.md."""
 
 from pagelab.lab.model import Check, Lab, Piece
+from pagelab.lab.scenes import each_failure, writer
 from pagelab.lab.trials import Probe, Trial, area, value, word_in
 from pagelab.quiz.exercises import Dice
 
@@ -19,7 +20,7 @@ def quiet(dice: Dice) -> Trial:
 def tables(dice: Dice) -> Trial:
     start, index = area(dice), dice.between(1, 1022)
     words = [word_in(dice, start, page) for page in (index, index + 1, index + 2 * TABLE_PAGES)]
-    return Probe(f"map:{start:#x}:4096 tables out:{start + 3 * TABLE_SPAN:#x}:1 tables "
+    return Probe(f"map:{start:#x}:4096 tables resident:{start:#x}:4096 tables "
                  + " ".join(f"w:{word}:{value(dice)} tables " for word in words)
                  + " ".join(f"r:{word}" for word in words) + f" unmap:{start:#x}:4096 tables")
 
@@ -28,7 +29,7 @@ def recycled(dice: Dice) -> Trial:
     start = area(dice)
     first, second = (word_in(dice, start, dice.between(0, 1023)) for _ in range(2))
     return Probe(f"map:{start:#x}:1024 w:{first}:{value(dice)} unmap:{start:#x}:1024 "
-                 f"map:{start:#x}:1024 r:{second} r:{first}")
+                 f"map:{start:#x}:1024 w:{second}:{value(dice)} w:{first}:{value(dice)} r:{second}")
 
 
 def kernel_access(dice: Dice) -> Trial:
@@ -39,27 +40,37 @@ def kernel_access(dice: Dice) -> Trial:
 
 
 def rights(dice: Dice) -> Trial:
+    """mprotect leaves the PTEs not present, with a pointer in the place of their other bits."""
     start = area(dice)
     word, kernel = word_in(dice, start), word_in(dice, 0xC0100000)
-    return Probe(f"map:{start:#x}:1 w:{word}:{value(dice)} protect:{start:#x}:1 r:{word} "
-                 f"kw:{word}:1 kr:{word} kr:{kernel} kr:{word_in(dice, start, 1)} "
+    hidden = " ".join(f"kr:{start + (page << 12):#x}" for page in range(1, 8))
+    return Probe(f"map:{start:#x}:8 sweep:{start:#x}:8 protect:{start:#x}:8 {hidden} r:{word} "
+                 f"kw:{word}:1 kr:{word} kr:{kernel} kr:{word_in(dice, start, 8)} "
                  f"kr:{word_in(dice, start, 5000)}")
 
 
-def dirty_bit(dice: Dice) -> Trial:
+def bits(dice: Dice) -> Trial:
+    """The last step's fault shows the bits of the two pages that only the kernel has touched."""
     start = area(dice)
-    written, read = word_in(dice, start), word_in(dice, start, 1)
-    return Probe(f"map:{start:#x}:2 r:{written} r:{read} kw:{written}:{value(dice)} kr:{read} "
-                 f"out:{start:#x}:2 r:{written} r:{read}")
+    written, read, last = (word_in(dice, start, page) for page in range(3))
+    return Probe(f"file:{start:#x}:2 map:{start + 0x2000:#x}:1 kw:{written}:{value(dice)} "
+                 f"kr:{read} w:{last}:1", steps=200, frames=32)
+
+
+def no_memory(dice: Dice) -> Trial:
+    """A program's first allocation is its first table."""
+    return each_failure("fail_alloc", 1, writer(dice, 1))
 
 
 def huge(dice: Dice) -> Trial:
+    """At the end the page's first word looks like a writable PTE, to a walk that goes wrong."""
     start = area(dice)
     first, second = (word_in(dice, start, dice.between(1, 1023)) for _ in range(2))
-    mapping = f"{start:#x}:1024"
+    mapping, beyond = f"{start:#x}:1024", start + TABLE_SPAN
     return Probe(f"huge:{mapping} w:{first}:{value(dice)} w:{start:#x}:1 kr:{first} "
                  f"kw:{second}:{value(dice)} r:{second} tables unmap:{mapping} huge:{mapping} "
-                 f"kr:{start:#x}")
+                 f"kr:{start:#x} w:{start:#x}:3 protect:{mapping} "
+                 f"map:{beyond:#x}:1 w:{beyond:#x}:1")
 
 
 LAB = Lab(
@@ -68,31 +79,48 @@ LAB = Lab(
         Piece(FILE, "pagetable_find",
               "Return a pointer to the PTE for `address`, or NULL if its PDE leads to no table."),
         Piece(FILE, "pagetable_find_or_create",
-              "The same, but if the PDE is not present, first make it lead to a new, empty table. "
-              "Return NULL if phys_alloc does."),
+              "The same, but where the PDE is not present, make a table. Return NULL if there is "
+              "no memory for one."),
         Piece(FILE, "pagetable_access",
               "Do what the MMU does for an access from ring 3. Return NULL where it would fault; "
               "else set the bits that it would set, and return the kernel's address of the byte."),
     ],
     checks=[
-        Check("find", 20, "a program touches pages under two tables", quiet,
-              "An entry holds a physical address and flag bits: see pte_address and "
-              "phys_to_kernel. A new table must be cleared."),
-        Check("tables", 15, "a table is made when it is needed, and only then", tables,
-              "pagetable_find makes nothing, and returns NULL where there is no table."),
-        Check("recycled", 10, "a new table in a used frame is empty", recycled,
-              "phys_alloc does not clear the frame that it gives."),
-        Check("access", 20, "system calls read and write the program's memory", kernel_access,
-              "The byte's address is its frame's, plus its offset within the page."),
-        Check("rights", 15, "system calls obey the PTE's rights", rights,
-              "Any access needs the present and user bits, and a write the writable bit too."),
-        Check("dirty", 10, "a write by the kernel sets the dirty bit, and a read does not",
-              dirty_bit, "Without the dirty bit a page is dropped at eviction, not written."),
-        Check("huge", 10, "a PDE that maps 4 MiB itself", huge,
-              "With PDE_HUGE there is no table: the PDE is the entry, and the offset has 22 bits. "
-              "Until its first touch it lacks the user bit."),
+        Check("find", 20, "a program touches pages under two tables", quiet),
+        Check("tables", 15, "a table is made when it is needed, and only then", tables),
+        Check("recycled", 10, "a new table in a used frame is empty", recycled),
+        Check("no-memory", 5, "there is no frame for a table", no_memory),
+        Check("access", 15, "system calls read and write the program's memory", kernel_access),
+        Check("rights", 15, "system calls obey the PTE's rights", rights),
+        Check("dirty", 10, "the kernel's accesses set the accessed and dirty bits", bits),
+        Check("huge", 10, "a PDE that maps 4 MiB itself", huge),
     ],
-    hints={"endless loop": "If an access faults again and again, the MMU does not accept your "
-                           "entries. It checks the PDE's present, writable and user bits too."},
+    hints={
+        r"^find: .*out of memory":
+            "pagetable_find_or_create gives NULL, which the kernel takes for a lack of memory, or "
+            "pagetable_find does not find the table that was made. Is the PDE present afterwards?",
+        r"^find: .*endless loop":
+            "pagetable_find_or_create: an access faults for ever if the MMU does not accept the "
+            "PDE. It checks the present, writable and user bits there too.",
+        r"^(find|recycled): .*(every PTE in use has a mapping|page fault in the kernel)":
+            "pagetable_find or pagetable_find_or_create: the table holds what nobody put there, or "
+            "is not where the PDE says. A frame from phys_alloc has its old bytes, and an entry "
+            "holds a physical address, which is not a pointer.",
+        r"^tables: at (resident|tables)":
+            "pagetable_find makes nothing, and has no answer where the PDE is not present.",
+        r"^no-memory: ": "pagetable_find_or_create: phys_alloc can fail.",
+        r"^(access|rights): at k.*page fault in the kernel":
+            "pagetable_access: an address may have no table, or a PTE that is not present.",
+        r"^rights: at kw.*result is done":
+            "pagetable_access: a write needs the writable bit, as it does for the MMU.",
+        r"^rights: at kr.*faults is none": "pagetable_access: the other bits of a PTE that is not "
+                                           "present mean nothing.",
+        r"^dirty: .*[RM] bits is":
+            "pagetable_access: the MMU sets the accessed bit at every access, and the dirty bit at "
+            "a write and only then. Without the dirty bit a page is dropped at eviction.",
+        r"^huge: at k":
+            "pagetable_access: with PDE_HUGE the PDE is the entry, and the offset has 22 bits. "
+            "Until its first touch it lacks the user bit.",
+    },
     given=["PDE_ALLOW_ALL"],
 )

@@ -3,3 +3,8 @@
 
 .PHONY: lab-objects
 lab-objects: $(filter-out $(LAB_FILES:%.c=build/release/%.o),$(call kernel_objects,release))
+
+# For a lab that is the program in user/$(LAB_PROGRAM)/. The library comes ready built.
+build/release/program: $(patsubst %.c,build/user/obj/%.o,$(wildcard user/$(LAB_PROGRAM)/*.c))
+	@mkdir -p $(@D)
+	$(Q)$(TARGET_LD) $(USER_LDFLAGS) $^ build/user/crt0.o build/user/libc.a -o $@

@@ -2,6 +2,7 @@
 #   make install PREFIX=~/.local      DESTDIR stages it elsewhere; `make uninstall` takes the same
 #   make dist                         build/pagelab-VERSION.tar.gz: the sources
 #   make deb                          build/pagelab_VERSION_ARCHITECTURE.deb
+#   make deb LABS=all                 for students, without those labs' solutions; `install` too
 
 PREFIX ?= /usr/local
 PACKAGE := $(PYTHON) -B scripts/package.py
@@ -9,6 +10,7 @@ PACKAGE := $(PYTHON) -B scripts/package.py
 # These reach the script in its environment, so that no character in a path needs quoting.
 install uninstall: export PAGELAB_PREFIX = $(PREFIX)
 install uninstall: export PAGELAB_DESTDIR = $(DESTDIR)
+install deb: export PAGELAB_LABS = $(LABS)
 
 .PHONY: install uninstall dist deb package-ready
 install deb: package-ready

@@ -24,6 +24,7 @@ from pathlib import Path
 import manual
 from pagelab import VERSION, paths
 from pagelab.errors import PagelabError, UsageError
+from pagelab.lab import students
 
 SOURCES = (
     *paths.SOURCES, "pagelab", "LICENSE", "setup.cfg", "docs", "iso", "labs", "scripts", "tests",
@@ -110,6 +111,8 @@ def fill_home(home: Path, final: Path) -> None:
         shutil.copyfile(paths.ROOT / name, home / name, follow_symlinks=False)
         if not (home / name).is_symlink():
             (home / name).chmod(plain_mode((paths.ROOT / name).stat().st_mode))
+    if labs := os.environ.get("PAGELAB_LABS"):
+        students.replace_sources(home, labs.split())
     (home / MARK).write_text(f"{VERSION}\n")
 
     launcher = (home / "pagelab").resolve()

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the packages that pagelab needs and this machine lacks.
-#   scripts/setup.sh [PURPOSE]             build, run (the default), debug, test, lint or ci
+#   scripts/setup.sh [PURPOSE]             build, run (the default), debug, grade, test, lint or ci
 #   scripts/setup.sh --missing [PURPOSE]   only names them, as Debian does
 #   scripts/setup.sh --advice [PURPOSE]    prints the command that installs them on this system
 #   scripts/setup.sh --list [PURPOSE]      names all that the purpose needs
@@ -76,6 +76,11 @@ needs_glibc() {
     [ "$system" = brew ] || echo "libc6-dev-i386-cross glibc"
 }
 
+needs_grade() {
+    needs_boot
+    [ "$system" = brew ] || echo "bubblewrap command bwrap"
+}
+
 needs_chroot() {
     echo "debootstrap command debootstrap"
 }
@@ -92,6 +97,7 @@ needs_test() {
     needs_debug
     needs_image
     needs_glibc
+    needs_grade
     cat <<END
 libcmocka-dev header stdarg.h stddef.h stdint.h setjmp.h cmocka.h
 python3-pytest module pytest
@@ -269,7 +275,7 @@ case ${1:-} in
 esac
 purpose=${1:-run}
 command -v "needs_$purpose" >/dev/null ||
-    fail "usage: $0 [--list|--missing|--advice] [build|run|image|debug|test|lint|ci]"
+    fail "usage: $0 [--list|--missing|--advice] [build|run|image|debug|grade|test|lint|ci]"
 
 case $action in
 --cross) echo "$cross" ;;

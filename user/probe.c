@@ -26,6 +26,7 @@ struct step {
 static char **words;     /* the steps still to come */
 static char outcome[48]; /* of the step being taken */
 static bool quiet, leaving;
+static int mapped_file; /* the one that the latest `file` step made */
 
 static void say(const char *pattern, uint32_t number)
 {
@@ -85,7 +86,32 @@ static void map_file(const struct step *step)
              write(fd, &page, sizeof page) > 0;
     if (succeeded(ok))
         map_with(step, MAP_PRIVATE, fd);
-    close(fd);
+    mapped_file = fd;
+}
+
+static void map_file_again(const struct step *step)
+{
+    map_with(step, MAP_SHARED, mapped_file);
+}
+
+static void cut_file(const struct step *step)
+{
+    succeeded(ftruncate(mapped_file, (off_t)size_of(step)) == 0);
+}
+
+static void lock(const struct step *step)
+{
+    succeeded(mlock(step->address, size_of(step)) == 0);
+}
+
+static void lock_all(UNUSED const struct step *step)
+{
+    succeeded(mlockall(MCL_CURRENT) == 0);
+}
+
+static void unlock(const struct step *step)
+{
+    succeeded(munlock(step->address, size_of(step)) == 0);
 }
 
 static void unmap(const struct step *step)
@@ -108,6 +134,16 @@ static void load(const struct step *step)
     say("%u", *(volatile uint32_t *)step->address);
 }
 
+static void verify(const struct step *step)
+{
+    uint32_t value = *(volatile uint32_t *)step->address;
+
+    if (value != step->number) {
+        say("wrong data: %u", value);
+        quiet = false;
+    }
+}
+
 static void store(const struct step *step)
 {
     *(volatile uint32_t *)step->address = step->number;
@@ -123,6 +159,11 @@ static void work(const struct step *step)
 {
     for (uint32_t ms = 0; ms < step->number; ms++)
         workload_compute(1000);
+}
+
+static void rest(const struct step *step)
+{
+    usleep(step->number * 1000);
 }
 
 /* The word goes by way of a file, so that it is the kernel that touches both addresses. */
@@ -167,6 +208,17 @@ static void count_slots(UNUSED const struct step *step)
     struct pagelab_stats stats = counts();
 
     say("%u", stats.slots - stats.free_slots);
+}
+
+static void count_resident(const struct step *step)
+{
+    uint32_t count = 0;
+    unsigned char resident = 0;
+
+    for (uint32_t page = 0; page < step->number; page++, count += resident & 1)
+        if (!succeeded(mincore((char *)step->address + page * PAGE_SIZE, 1, &resident) == 0))
+            return;
+    say("%u", count);
 }
 
 /* The parent goes on after the child's `exit`, until it waits or its time slice ends. */
@@ -214,17 +266,25 @@ static const struct kind {
     {"shared:ADDRESS:PAGES", "map zeros that a child will share", map_shared},
     {"huge:ADDRESS:PAGES", "map zeros in huge pages, 1024 PAGES to each", map_huge},
     {"file:ADDRESS:PAGES", "map a file privately; its pages begin 1, 2, ...", map_file},
+    {"again:ADDRESS:PAGES", "map the latest file again, but shared", map_file_again},
+    {"cut:PAGES", "truncate the latest file", cut_file},
     {"unmap:ADDRESS:PAGES", "unmap", unmap},
     {"protect:ADDRESS:PAGES", "make read-only", make_read_only},
+    {"lock:ADDRESS:PAGES", "lock in memory", lock},
+    {"lockall", "lock all that is mapped now", lock_all},
+    {"unlock:ADDRESS:PAGES", "unlock", unlock},
     {"out:ADDRESS:PAGES", "evict", page_out},
     {"r:ADDRESS", "read a word", load},
+    {"is:ADDRESS:VALUE", "read a word; if it is another, say so even when quiet", verify},
     {"w:ADDRESS:VALUE", "write a word", store},
     {"sweep:ADDRESS:PAGES", "add 1 to the first byte of each page", sweep},
     {"work:MS", "compute, touching no data", work},
+    {"sleep:MS", "let others run", rest},
     {"kr:ADDRESS", "have a system call read a word", kernel_load},
     {"kw:ADDRESS:VALUE", "have a system call write a word", kernel_store},
     {"tables", "count this process's page tables", count_tables},
     {"slots", "count the swap slots in use", count_slots},
+    {"resident:ADDRESS:PAGES", "count those that are in memory", count_resident},
     {"fork", "leave the steps up to the matching exit to a child", start_child},
     {"exit", "end this process", leave},
     {"wait", "wait for a child", wait_for_child},
@@ -258,7 +318,7 @@ _Noreturn static void show_usage(FILE *out, int status)
 {
     fputs("usage: probe STEP...\nAs in: probe map:0x20000000:2 w:0x20001000:7 r:0x20001000\n", out);
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        fprintf(out, "  %-22s %s\n", kinds[i].form, kinds[i].help);
+        fprintf(out, "  %-23s %s\n", kinds[i].form, kinds[i].help);
     exit(status);
 }
 

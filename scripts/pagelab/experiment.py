@@ -80,7 +80,9 @@ class Experiment(NamedTuple):
         return self._replace(settings={**self.settings, **settings})
 
     def needs_future(self) -> bool:
-        return "future" in catalog.policy(str(self.setting("policy")))["needs"]
+        """A policy that only a student's kernel has is not in the catalog."""
+        known = catalog.policies().get(str(self.setting("policy")).lower())
+        return known is not None and "future" in known["needs"]
 
     def shrinks(self) -> bool:
         """Whether the policy gives frames back, and so decides itself how many it uses."""

@@ -30,7 +30,7 @@ COMMANDS = {
     "debug": "stop gdb in the fault handler, at any fault of a replay or a program",
     "shell": "boot the kernel and talk to it",
     "image": "build an ISO that stands alone: the shell, the test suite or your own tests",
-    "lab": "list the labs, write a student's tree, or grade one",
+    "lab": "list the labs, write a student's tree, grade one, or print answers",
     "quiz": "print a fresh exercise, or its worked answer",
     "bench": "measure the cost of paging against Linux, and the speed of the commands",
     "policies": "list the replacement policies",

@@ -28,6 +28,7 @@ GRUB_CONFIG = ROOT / "iso" / "grub.cfg"
 SETUP = ROOT / "scripts" / "setup.sh"
 GDB_SCRIPTS = ROOT / "scripts" / "gdb"
 LABS = ROOT / "labs"
+COURSE = ROOT / "course"  # in the students' package: the tree that each of them copies
 DOCS = ROOT / "docs"
 
 PROGRAMS = BUILD / "user" / "bin"

@@ -6,6 +6,7 @@ import json
 import os
 import shlex
 import shutil
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
@@ -13,7 +14,9 @@ from lab_mistakes import FIFO, MISTAKES, Patch
 
 from pagelab import paths
 from pagelab.errors import PagelabError, UsageError
-from pagelab.lab import cutting, grading, judging, model, reporting, trees
+from pagelab.lab import confinement, cutting, diagnosis, grading, model, reporting, starting, trees
+from pagelab.lab.stopwatch import Stopwatch
+from pagelab.lab.trials import Ordeal
 
 CLOCK = model.find("clock")
 
@@ -48,6 +51,8 @@ def test_a_class_gets_each_verdict_in_every_format(pagelab, tmp_path):
     assert [result["score"] for result in answer["results"]] == [20, 0, 0, 0, 0, 0]
     assert "mm/policy/fifo.c:" in tests[2]["output"] and "no_such_thing" in tests[2]["output"]
     assert "write to 0x00000004\nin fifo_victim" in tests[3]["output"]
+    assert "in fifo_victim:\n  *(volatile int *)4 = 1;" in tests[3]["output"]
+    assert "Hint: A null pointer was followed" in tests[3]["output"]
     assert "did not complete reference 4 of 50" in tests[4]["output"]
     assert "debug --fault 4 " in tests[4]["output"]
 
@@ -79,7 +84,70 @@ def test_an_endless_loop_is_stopped(pagelab, tmp_path):
     folder = victim("endless", "for (;;);").write(tmp_path)
     result = pagelab.json("lab", "grade", "clock", folder, "--check", "fifo", "--timeout", 1)
     assert result["score"] == 0
-    assert result["tests"][0]["output"].startswith("endless loop: the kernel was still running")
+    assert result["tests"][0]["output"].startswith("endless loop: the machine was still running")
+
+
+def test_a_report_leads_with_the_cause_and_folds_what_follows(pagelab, tmp_path):
+    next(patch for patch in MISTAKES if patch.name == "no-flush").write(tmp_path)
+    report = " ".join(pagelab("lab", "grade", "cow", tmp_path, "--check", "child", "--check",
+                              "parent", "--check", "last", "--seed", 1).stdout.split())
+    assert report.count("Hint: ") == report.count("./pagelab debug") == 1
+    assert "Hint: space_fork: " in report and "Flush the TLB" in report
+    assert "Mend child first: what went wrong in parent, last may follow" in report
+
+
+def test_a_bug_in_other_code_is_not_folded():
+    marks = [diagnosis.Mark(check, "wrong answer", "Hint: one\nmore", "symptom")
+             for check in CLOCK.checks]
+    assert [mark.follows for mark in diagnosis.fold(marks)] == ["", "fifo", "", *["clock"] * 3]
+
+
+def test_time_asleep_counts_against_a_limit():
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as sleeper:
+        watch = Stopwatch(sleeper.pid)
+        while watch.seconds() < 0.2:
+            assert sleeper.poll() is None
+    assert watch.asleep > 0
+
+
+def nosy(folder, secret):
+    """Submissions that each try to have a file shown in the compiler's messages."""
+    ways = {"include": f'\n#include "{secret}"', "line": f'\n#line 1 "{secret}"\nno_such_thing;',
+            "assembler": f'__asm__(".include \\"{secret}\\"");',
+            "solution": f'\n#include "{paths.ROOT}/mm/policy/aging.c"',
+            "neighbour": '\n#include "mm/policy/aging.c"\nno_such_thing;'}
+    return [victim(name, code).write(folder / name) for name, code in ways.items()]
+
+
+def test_a_submission_cannot_read_outside_its_tree(pagelab, tmp_path):
+    if not shutil.which(confinement.PROGRAM) or subprocess.call(
+            [*confinement.command(tmp_path), "true"]):
+        pytest.skip("bubblewrap does not work here")
+    (tmp_path / "secret").write_text("swordfish\n")
+    run = pagelab("lab", "grade", "clock", *nosy(tmp_path, tmp_path / "secret"), "--json")
+    assert "warning" not in run.stderr
+    assert [result["tests"][0]["extra_data"]["verdict"]
+            for result in json.loads(run.stdout)["results"]] == ["compile error"] * 5
+    assert "swordfish" not in run.stdout and "aging_" not in run.stdout
+
+
+def test_where_the_compiler_cannot_be_confined_there_is_a_warning(pagelab, tmp_path):
+    trees.write(tmp_path / "bin/bwrap", "#!/bin/sh\necho no namespaces >&2; exit 1\n")
+    (tmp_path / "bin/bwrap").chmod(0o755)
+    (tmp_path / "secret").write_text("swordfish\n")
+    run = pagelab("lab", "grade", "clock", nosy(tmp_path, tmp_path / "secret")[0],
+                  env={"PATH": f"{tmp_path}/bin:{os.environ['PATH']}"})
+    assert "warning: bubblewrap does not work here (no namespaces)" in run.stderr
+    assert "swordfish" in run.stdout
+
+
+def test_the_csv_has_each_folders_own_name():
+    marks = [diagnosis.Mark(check, "passed") for check in CLOCK.checks]
+    reports = [grading.Report(folder, marks, [])
+               for folder in ("class/week 3/ada", "class/=b1", ".")]
+    rows = list(csv.DictReader(io.StringIO(reporting.as_csv(CLOCK, reports, 1))))
+    assert [row["student"] for row in rows] == ["ada", "'=b1", os.path.basename(os.getcwd())]
+    assert rows[0]["name"] == "class/week 3/ada"
 
 
 def test_shards_divide_a_class_whatever_its_order(pagelab, tmp_path):
@@ -94,16 +162,20 @@ def test_shards_divide_a_class_whatever_its_order(pagelab, tmp_path):
 def test_a_seed_decides_the_input_of_every_check():
     for lab in model.labs().values():
         for check in lab.checks:
-            commands = [tuple(check.draw(seed).command(1000)) for seed in (1, 1, *range(2, 12))]
+            commands = [repr([trial.command(0 if isinstance(trial, Ordeal) else 1000)
+                              for trial in check.draw(seed)]) for seed in (1, 1, *range(2, 9))]
             assert commands[0] == commands[1] and len(set(commands)) > 2, check.name
 
 
 @pytest.mark.parametrize("words, message", [
-    ("", "list, start or grade"),
+    ("", "list, start, grade or answers"),
     ("grad", "did you mean 'grade'"),
     ("start clock", "name a lab and a new folder"),
     ("start clok new", "did you mean 'clock'"),
     ("start clock new --json", "--json does not go with"),
+    ("start all,vm new", "a tree of its own"),
+    ("grade clock . --guided", "--guided does not go with"),
+    ("answers", "name one lab"),
     ("grade clock", "name a lab and a student's folder"),
     ("grade clock nowhere", "there is no folder nowhere"),
     ("grade clock . --check fif", "did you mean 'fifo'"),
@@ -127,7 +199,8 @@ def test_start_overwrites_nothing(pagelab, tmp_path):
 @pytest.mark.parametrize("record, message", [
     ("{", "damaged"),
     ('{"format": 1, "lab": "clock", "items": [], "sources": {}}', "damaged"),
-    ('{"format": 2}', "format 2.*later release"),
+    ('{"format": 2, "labs": "clock", "items": {}, "sources": {}}', "damaged"),
+    ('{"format": 3}', "format 3.*later release"),
     ('{"format": 1, "lab": "cow", "items": {}, "sources": {}}', "of the lab 'cow'"),
 ])
 def test_a_record_that_does_not_fit_is_refused(tmp_path, record, message):
@@ -143,7 +216,8 @@ def test_an_upload_may_be_flat_or_partial_but_not_a_link_to_the_solution(tmp_pat
         trees.read_work(CLOCK, tmp_path, starters)
     (tmp_path / "fifo.c").write_bytes(b"\xef\xbb\xbfmine\r\n")
     work = trees.read_work(CLOCK, tmp_path, starters)
-    assert work.files == {**starters, FIFO: "mine\n"} and "clock.c is missing" in work.notes[0]
+    assert work.files == {**starters, FIFO: "mine\n", f"yours/{FIFO}": "mine\n"}
+    assert "clock.c is missing" in work.notes[0]
     (tmp_path / "clock.c").symlink_to(paths.ROOT / "mm/policy/clock.c")
     with pytest.raises(UsageError, match="leads out of"):
         trees.read_work(CLOCK, tmp_path, starters)
@@ -154,12 +228,12 @@ def test_a_copy_of_the_solution_is_noticed_and_a_backup_is_left_out(tmp_path):
     for name in ("mine.c", "clock.c~", "clock.c.orig", ".clock.c.swp"):
         shutil.copyfile(paths.ROOT / "mm/policy/clock.c", tmp_path / "mm" / name)
     assert list(trees.files_under(tmp_path, ["mm"])) == ["mm/mine.c"]
-    assert trees.twins(CLOCK, tmp_path) == ["mm/mine.c"]
+    assert starting.twins(CLOCK, tmp_path) == ["mm/mine.c"]
 
 
 @pytest.mark.parametrize("name", ["=A1", "+1", "-1", "@x", "\tx", "007", "1e5", "3/4", "'x"])
 def test_a_name_stays_text_in_the_csv(name):
-    report = grading.Report(name, [judging.Mark(check, "passed") for check in CLOCK.checks], [])
+    report = grading.Report(name, [diagnosis.Mark(check, "passed") for check in CLOCK.checks], [])
     assert list(csv.reader(io.StringIO(reporting.as_csv(CLOCK, [report], 1))))[1][0] == f"'{name}"
 
 
@@ -233,7 +307,7 @@ def test_a_merge_keeps_the_students_changes_and_the_releases():
     assert "2 * shared()" in merged and "hand, steps;" in merged and "NOT_WRITTEN" not in merged
     assert merged.index("int mine") < merged.index("return mine();")
     line = theirs[:theirs.index("int task")].count("\n") + 1
-    assert f'#line {line} "a.c"\nint task' in merged
+    assert f'#line {line} "yours/a.c"\nint task' in merged
 
 
 def test_probe_refuses_a_bad_step_before_taking_any(pagelab):

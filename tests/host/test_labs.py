@@ -1,9 +1,8 @@
-"""Each of the seven labs: its starter, its reference, its classic mistakes and its handout."""
+"""Each lab: its starter, its reference, its classic mistakes and its handout."""
 
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import tarfile
@@ -13,9 +12,10 @@ import pytest
 from lab_mistakes import MISTAKES
 
 from pagelab import paths
-from pagelab.lab import cutting, model, trees
+from pagelab.lab import answers, cutting, model, trees
 
 NAMES = ["walk", "demand", "swap", "clock", "aging", "cow", "thrashing"]
+CUT = [*NAMES, "selfpage"]  # the first seven were in release 1.0
 OLD_TREES = Path(__file__).parent / "fixtures" / "lab-trees-1.tar.gz"
 
 
@@ -39,14 +39,27 @@ def solutions(lab):
                 yield item.name, lost
 
 
-def test_list_names_the_seven_in_order(pagelab):
+def leaks(lab, tree):
+    """Files of any kind may share an idiom with a function, but not most of its lines."""
+    texts = {path: path.read_text(errors="replace") for path in tree.rglob("*")
+             if path.is_file() and not {".git", "build"} & {*path.relative_to(tree).parts}
+             # docs/teaching.md owns to it: WSClock's tick has the same loop round R.
+             and path.name != "last_use.h"}
+    secrets = list(solutions(lab))
+    assert secrets and len(texts) > 200
+    return [(path, function) for function, lines in secrets for path, text in texts.items()
+            if sum(line in text for line in lines) > len(lines) / 2]
+
+
+def test_list_names_the_labs_in_order(pagelab):
+    names = [*CUT, "beat-clock", "vm"]
     labs = pagelab.json("lab", "list")["labs"]
-    assert [lab["name"] for lab in labs] == NAMES
+    assert [lab["name"] for lab in labs] == names
     assert {lab["max_score"] for lab in labs} == {100}
-    assert [line.split()[0] for line in pagelab("lab", "list").stdout.splitlines()[:7]] == NAMES
+    assert [line.split()[0] for line in pagelab("lab", "list").stdout.splitlines()[:-2]] == names
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", CUT)
 def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, name):
     lab, tree = model.find(name), tmp_path / "starter"
     assert "warning" not in pagelab("lab", "start", name, tree, "--seed", 1).stderr
@@ -60,28 +73,32 @@ def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, na
         named = re.fullmatch(r"not written yet: (\w+), at (.+):\d+", test["output"])
         assert (named[2], named[1]) in [piece[:2] for piece in lab.pieces]
 
-    # No trace: files of any kind may share an idiom with a function, but not most of its lines.
-    texts = {path: path.read_text(errors="replace") for path in tree.rglob("*")
-             if path.is_file() and ".git" not in path.parts}
-    if name == "aging":  # docs/teaching.md owns to it: WSClock's tick has the same loop round R
-        del texts[tree / "mm/policy/last_use.h"]
-    secrets = list(solutions(lab))
-    assert secrets and len(texts) > 200
-    assert [(path, function) for function, lines in secrets for path, text in texts.items()
-            if sum(line in text for line in lines) > len(lines) / 2] == []
+    assert leaks(lab, tree) == []
     assert [path.name for path in (tree / "tests").iterdir()] == ["guest"]
     git = ["git", "-C", tree]
     assert subprocess.check_output([*git, "rev-list", "--all", "--count"]) == b"1\n"
     assert subprocess.check_output([*git, "status", "--porcelain", "--ignored"]) == b""
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_the_handout_has_its_parts_and_numbers_the_steps_as_the_source_does(name):
-    lab = model.find(name)
+@pytest.mark.parametrize("lab", model.labs().values(), ids=lambda lab: lab.name)
+def test_the_handout_has_a_check_for_each_rule_and_an_answer_for_each_question(lab):
     text = (paths.ROOT / lab.handout).read_text()
-    assert re.findall(r"^## (.*)", text, re.M) == ["Goal", "Read", "Steps", "Measure", "Hints"]
-    assert re.findall(r"^(\d)\. \*\*`(\w+)`", text, re.M) == [
-        (str(number), piece.function) for number, piece in enumerate(lab.pieces, 1)]
+    assert re.findall(r"^## (.*)", text, re.M) == ["Goal", "Read", "Contract", "Measure", "Hints"]
+    for page in (text, (paths.ROOT / lab.guide).read_text()) if lab.pieces else ():
+        assert re.findall(r"^(\d)\. \*\*`(\w+)`", page, re.M) == [
+            (str(number), piece.function) for number, piece in enumerate(lab.pieces, 1)]
+
+    contract = text[text.index("## Contract"):text.index("## Measure")]
+    named = set(re.findall(r"^\| `([\w-]+)`", contract, re.M))
+    for rule in re.findall(r"^ *- (.*(?:\n +[^- ].*)*)", contract, re.M):
+        checks = re.search(r"\[([\w, -]+)\]$", rule)
+        assert checks, rule
+        named.update(checks[1].split(", "))
+    assert named - {"read"} == {check.name for check in lab.checks}
+
+    answered = answers.numbered((paths.ROOT / lab.answers).read_text())
+    assert len(answers.questions(lab)) == len(answered) >= 2
+    assert all(re.search(r"^- \d points?\b", answer, re.M) for answer in answered)
 
 
 def test_every_mistake_still_applies_and_each_lab_has_several(tmp_path):
@@ -144,7 +161,7 @@ def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):
     made = subprocess.run(["make", "-s", "WERROR=1"], cwd=tree, capture_output=True, text=True,
                           env={"PATH": os.environ["PATH"]})
     assert (made.returncode, made.stderr) == (0, "")
-    trial = lab.checks[0].draw(5)
+    trial = lab.checks[0].draw(5)[0]
     assert "not written yet: " in student(*trial.command(100), status=125).stderr
     assert "only its answers for --seed 5" in student("lab", "grade", "--seed", 6, status=2).stderr
     assert "student's tree" in student("lab", "start", name, tmp_path / "again", status=2).stderr
@@ -163,7 +180,7 @@ def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):
 
 @pytest.mark.soak
 @pytest.mark.parametrize("name, steps, earned", [
-    ("walk", 2, ["find"]), ("swap", 2, ["clean", "accessed"]), ("cow", 2, ["file"]),
+    ("walk", 2, ["find", "no-memory"]), ("swap", 2, ["clean", "accessed"]), ("cow", 2, ["file"]),
     ("clock", 3, ["fifo", "fifo-programs"]), ("aging", 3, ["counters", "aging", "aging-programs"]),
     ("thrashing", 2, ["pff-grow", "pff-calm", "pff-shrink"]),
 ])
@@ -176,12 +193,22 @@ def test_the_first_steps_earn_their_points(pagelab, tmp_path, name, steps, earne
     assert [test["extra_data"]["check"] for test in tests if test["score"]] == earned
 
 
+@pytest.mark.parametrize("name", [
+    name if name == "demand" else pytest.param(name, marks=pytest.mark.soak)
+    for name in model.labs()])
+def test_the_commands_of_a_handout_print_what_the_answers_quote(pagelab, name):
+    sheet = pagelab("lab", "answers", name).stdout
+    assert set(re.findall(r"\(exit status (\d+)\)", sheet)) <= {"139"}
+    assert "    $ ./pagelab " in sheet
+    answered = answers.numbered((paths.ROOT / model.find(name).answers).read_text())
+    for part, answer in zip(sheet.split("## Question")[1:], answered, strict=True):
+        printed = " ".join(" ".join(re.findall(r"^    [^$].*", part, re.M)).split())
+        for quotation in re.findall(r'"([^"]+)"', answers.COMMANDS.sub("", answer + "\n")):
+            assert " ".join(quotation.split()) in printed
+
+
 @pytest.mark.soak
-@pytest.mark.parametrize("name", ["README", *NAMES])
-def test_the_commands_in_a_handout_run(pagelab, name):
-    text = (paths.DOCS / "labs" / f"{name}.md").read_text()
-    commands = [line for block in re.findall(r"```sh\n(.*?)```", text, re.S)
-                for line in block.strip().splitlines()]
-    assert commands
-    for command in commands:
-        assert pagelab(*shlex.split(command)[1:]).stdout
+def test_the_commands_on_the_labs_page_run(pagelab):
+    [block] = answers.COMMANDS.findall((paths.DOCS / "labs" / "README.md").read_text())
+    for command in block.splitlines():
+        assert pagelab(*command.split()[1:]).stdout

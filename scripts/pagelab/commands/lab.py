@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pagelab import catalog, engine, options, paths, terminal
 from pagelab.errors import UsageError, unknown
-from pagelab.lab import grading, model, reporting, trees
+from pagelab.lab import answers, course, grading, model, reporting, starting, trees
 from pagelab.lab.grading import Report
 from pagelab.lab.judging import NOT_GRADED
 from pagelab.lab.model import Lab
@@ -22,7 +22,8 @@ from pagelab.lab.trees import Expected
 # The options that go with each verb.
 VERBS = {
     "list": ("json",),
-    "start": ("seed",),
+    "start": ("seed", "guided"),
+    "answers": (),
     "grade": ("seed", "check", "json", "junit", "csv", "shard", "jobs", "timeout", "strict"),
 }
 PRACTICE_SEEDS = (1, 2, 3)
@@ -34,13 +35,17 @@ BELOW_FULL_MARKS = 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = ("pagelab lab list\n       pagelab lab start NAME DIR\n"
-                    "       pagelab lab grade [OPTIONS] [NAME [DIR...]]")
-    parser.epilog = "In a student's tree, `pagelab lab grade` alone grades that tree."
+    parser.usage = ("pagelab lab list\n       pagelab lab start [--guided] NAME... DIR\n"
+                    "       pagelab lab grade [OPTIONS] [NAME [DIR...]]\n"
+                    "       pagelab lab answers NAME")
+    parser.epilog = ("`pagelab lab start all DIR` writes a whole course. In a student's tree, "
+                     "`pagelab lab grade` alone grades the lab that the student is at.")
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
     parser.add_argument("--seed", action="append", metavar="N",
                         help="grade: what to draw the input from (default: a new one); start: a "
                              "seed for the student to practise on, may repeat (default: 1, 2, 3)")
+    parser.add_argument("--guided", action="store_true",
+                        help="start: add to each handout a recipe that names the calls in order")
     options.add_json(parser)
     group = parser.add_argument_group("grading")
     group.add_argument("--check", action="append", metavar="NAME",
@@ -77,23 +82,44 @@ def _list(args: argparse.Namespace, words: Sequence[str]) -> int:
 
 
 def _start(args: argparse.Namespace, words: Sequence[str]) -> int:
-    if len(words) != 2 or not words[1]:
+    if len(words) < 2 or not words[-1]:
         raise UsageError("name a lab and a new folder, as in `pagelab lab start clock ~/clock`")
-    if trees.record(paths.ROOT):
+    own, target = trees.record(paths.ROOT), Path(words[-1])
+    if own and not paths.INSTALLED:
         raise UsageError("this is a student's tree, which lacks a part of the kernel; "
                          "start a lab from pagelab itself")
-    lab, target = model.find(words[0]), Path(words[1])
-    trees.require_vacant(target)
-    with grading.crew_of(engine.cores()) as crew:
-        practice = {seed: grading.ask_reference(lab.checks, seed, crew)
-                    for seed in _seeds(args) or PRACTICE_SEEDS}
-    trees.start(lab, target, practice)
-    for name in trees.twins(lab, target):
-        terminal.note(f"warning: {name} has lines in common with the solution; "
-                      f"`withheld` in labs/{lab.name}.py can leave it out")
+    labs = course.choose(words[:-1])
+    starting.require_vacant(target)
+    if own:
+        if [lab.name for lab in labs] != own["labs"] or args.seed or args.guided:
+            raise UsageError("this is the students' package, which has one tree ready: "
+                             f"`pagelab lab start all {shlex.quote(str(target))}` copies it")
+        starting.start_as_copy(paths.COURSE, target)
+    else:
+        with grading.crew_of(engine.cores()) as crew:
+            practice = {lab.name: {seed: grading.ask_reference(lab.checks, seed, crew, lab.name)
+                                   for seed in _seeds(args) or PRACTICE_SEEDS} for lab in labs}
+        starting.start(labs, target, practice, args.guided)
+        for lab in labs:
+            for name in starting.twins(lab, target):
+                terminal.note(f"warning: {name} has lines in common with the solution; "
+                              f"`withheld` in labs/{lab.name}.py can leave it out")
+    first = labs[0]
+    what = f"The course is in {target}, and begins with {first.name}" if labs[1:] else (
+        f"The lab {first.name} is in {target}")
     print(terminal.printable(
-        f"The lab {lab.name} is in {target}. Your part is in {', '.join(lab.files)}.\n"
-        f"  cd {shlex.quote(str(target))}\n  less {lab.handout}\n  ./pagelab lab grade"))
+        f"{what}. Your part is in {', '.join(first.files)}.\n"
+        f"  cd {shlex.quote(str(target))}\n  less {first.handout}\n  ./pagelab lab grade"))
+    return 0
+
+
+def _answers(args: argparse.Namespace, words: Sequence[str]) -> int:
+    if len(words) != 1:
+        raise UsageError("name one lab, as in `pagelab lab answers clock`")
+    if trees.record(paths.ROOT):
+        raise UsageError("the answers are for instructors, and this copy does not have them")
+    for part in answers.sheet(model.find(words[0])):
+        print(part, end="\n\n", flush=True)
     return 0
 
 
@@ -113,14 +139,14 @@ def _with_checks(lab: Lab, names: Sequence[str] | None) -> Lab:
     return lab._replace(checks=[check for check in lab.checks if check.name in (names or known)])
 
 
-def _choose_seed(args: argparse.Namespace, in_tree: bool) -> tuple[int, Expected | None]:
+def _choose_seed(args: argparse.Namespace, lab: Lab, in_tree: bool) -> tuple[int, Expected | None]:
     """The seed, and in a student's tree what the reference kernel did with it."""
     given = _seeds(args)[-1:]
     if not in_tree:
         if args.shard and not given:
             raise UsageError("--shard needs --seed, so that every part gets the same input")
         return (given or [secrets.randbelow(FRESH_SEEDS)])[0], None
-    practice = trees.practice()
+    practice = trees.practice(lab)
     seed = (given or [secrets.choice(list(practice))])[0]
     if seed not in practice:
         raise UsageError(
@@ -152,13 +178,16 @@ def _grade(args: argparse.Namespace, words: Sequence[str]) -> int:
     own = trees.record(paths.ROOT)
     if (len(words) < 2 and not own) or not all(words):
         raise UsageError("name a lab and a student's folder, as in `pagelab lab grade clock ada`")
-    lab = _with_checks(model.find(words[0] if words else own["lab"]), args.check)
+    if own and paths.INSTALLED:
+        raise UsageError("this is the students' package; in your tree, run `./pagelab lab grade`")
+    lab = _with_checks(model.find(words[0]) if words else course.current(
+        course.choose(own["labs"]), lambda file: trees.read(paths.ROOT / file)), args.check)
     named = words[1:] or [os.path.relpath(paths.ROOT)]
     folders = list(dict.fromkeys(os.path.normpath(folder) for folder in named))
     is_class = len(words) > 2 or args.shard is not None
     if args.shard is not None:
         folders = _shard(args.shard, folders)
-    seed, practice = _choose_seed(args, bool(own))
+    seed, practice = _choose_seed(args, lab, bool(own))
     jobs = catalog.parse_number("--jobs", args.jobs or str(engine.cores()), 1, MOST_JOBS)
     seconds = catalog.parse_number("--timeout", args.timeout or str(CHECK_SECONDS), 1, 86400)
     for path in (args.junit, args.csv):
@@ -175,11 +204,11 @@ def _grade(args: argparse.Namespace, words: Sequence[str]) -> int:
 
 def main(args: argparse.Namespace) -> int:
     if not args.words:
-        raise UsageError("say what to do: list, start or grade\ntry `pagelab lab --help`")
+        raise UsageError("say what to do: list, start, grade or answers\ntry `pagelab lab --help`")
     verb, *words = args.words
     if verb not in VERBS:
         raise unknown("lab command", verb, VERBS)
-    for option in VERBS["grade"]:
+    for option in (*VERBS["grade"], "guided"):
         if getattr(args, option) and option not in VERBS[verb]:
             raise UsageError(f"--{option} does not go with `pagelab lab {verb}`")
-    return {"list": _list, "start": _start, "grade": _grade}[verb](args, words)
+    return {"list": _list, "start": _start, "grade": _grade, "answers": _answers}[verb](args, words)

@@ -15,6 +15,10 @@ from pagelab.errors import PagelabError
 from pagelab.lab.model import Lab, Piece
 
 MISSING_HEADER = "labs/missing.h"
+NOT_WRITTEN, STAND_IN = "NOT_WRITTEN_YET();", 'STAND_IN("{}");'
+# Begin the names under which the compiler knows the two parts of a merged file. It would quote the
+# wrong lines from the merged file itself.
+THEIRS, GIVEN = "yours/", "given/"
 COLUMNS = 100
 
 _NOT_CODE = re.compile(r"""/\*.*?\*/|//[^\n]*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'""", re.S)
@@ -33,6 +37,10 @@ class Item(NamedTuple):
         """Changes with the code, but not with its comments or layout."""
         code = _NOT_CODE.sub(lambda match: "" if match[0][0] == "/" else match[0], self.text)
         return digest("".join(code.split()))
+
+    @property
+    def is_function(self) -> bool:
+        return mask(self.text).rstrip().endswith("}") and not self.text.lstrip().startswith("#")
 
     @property
     def words(self) -> set[str]:
@@ -86,7 +94,7 @@ def mismatch(lab: Lab, problem: str) -> PagelabError:
     return PagelabError(f"labs/{lab.name}.py no longer matches the source: {problem}")
 
 
-def _span(lab: Lab, piece: Piece, text: str) -> tuple[int, int]:
+def span(lab: Lab, piece: Piece, text: str) -> tuple[int, int]:
     """The whole lines of the function `text` that are to go."""
     code = mask(text)
 
@@ -105,8 +113,8 @@ def _span(lab: Lab, piece: Piece, text: str) -> tuple[int, int]:
     return start, max(code.rfind("\n", 0, end) + 1, start)
 
 
-def _cut_piece(lab: Lab, piece: Piece, text: str) -> str:
-    start, end = _span(lab, piece, text)
+def _cut_piece(lab: Lab, piece: Piece, text: str, stand_ins: bool) -> str:
+    start, end = span(lab, piece, text)
     body = text[start:end]
     if not body.strip():
         raise mismatch(lab, f"nothing is left to cut from {piece.function} in {piece.file}")
@@ -115,8 +123,12 @@ def _cut_piece(lab: Lab, piece: Piece, text: str) -> str:
     comment = textwrap.fill(
         f"Step {lab.pieces.index(piece) + 1} of {lab.handout}. {piece.instruction}", COLUMNS,
         initial_indent=f"{indent} * ", subsequent_indent=f"{indent} * ", break_on_hyphens=False)
+    code = NOT_WRITTEN
+    if stand_ins and piece.stand_in:
+        code = (f"{STAND_IN.format(lab.name)} /* replace this and the crude code below it */\n"
+                + piece.stand_in)
     return (f"{text[:start]}{indent}/*\n{comment}\n{indent} */\n"
-            f"{indent}NOT_WRITTEN_YET();\n{text[end:]}")
+            f"{textwrap.indent(code, indent)}\n{text[end:]}")
 
 
 def _unused(parts: list[Item]) -> set[str]:
@@ -126,25 +138,59 @@ def _unused(parts: list[Item]) -> set[str]:
             and not any(item.name in other.words for other in parts if other is not item)}
 
 
-def cut(lab: Lab, file: str, text: str) -> str:
+def _tidied(before: list[Item], after: list[Item], kept: Collection[str]) -> list[Item]:
+    """`after`, less the helpers that were of use `before` and are no longer."""
+    kept = {*kept, *_unused(before)}
+    while helpers := _unused(after) - kept:
+        after = [item for item in after if item.name not in helpers]
+    return after
+
+
+def without(parts: list[Item], functions: Collection[str], kept: Collection[str]) -> str:
+    """Blanks some functions, and the helpers that only they used, moving no other line."""
+    left = _tidied(parts, [item for item in parts if item.name not in functions], kept)
+    return "".join(item.text if item in left else "\n" * item.text.count("\n") for item in parts)
+
+
+def _emptied(item: Item) -> Item:
+    """A function that other files call keeps only its heading. Its comment is about the body."""
+    code = mask(item.text)
+    if not item.is_function or re.match(r"[\w\s]*\bstatic\b", code):
+        return item
+    heading = item.text[len(code) - len(code.lstrip()):code.index("{")]
+    return item._replace(text=f"\n{heading}{{\n    {NOT_WRITTEN}\n}}\n")
+
+
+def cut(lab: Lab, file: str, text: str, stand_ins: bool = False) -> str:
     """The student's version of one of the lab's files."""
-    parts = list(items(text))
-    kept = _unused(parts) | set(lab.given)
-    for piece in lab.pieces:
-        if piece.file != file:
-            continue
+    whole = list(items(text))
+    parts = [_emptied(item) if file in lab.emptied and item.name not in lab.given else item
+             for item in whole]
+    pieces = [piece for piece in lab.pieces if piece.file == file]
+    for piece in pieces:
         places = [i for i, item in enumerate(parts) if item.name == piece.function]
         if len(places) != 1:
             raise mismatch(lab, f"{file} does not define {piece.function}")
         item = parts[places[0]]
-        parts[places[0]] = item._replace(text=_cut_piece(lab, piece, item.text))
-        kept.add(piece.function)
-    while helpers := _unused(parts) - kept:
-        parts = [item for item in parts if item.name not in helpers]
+        parts[places[0]] = item._replace(text=_cut_piece(lab, piece, item.text, stand_ins))
+    parts = _tidied(whole, parts, [*lab.given, *(piece.function for piece in pieces)])
 
     starter = "".join(item.text for item in parts)
+    if MISSING_HEADER in starter:
+        return starter
     end_of_includes = [*re.finditer(r"^#include.*\n", starter, re.M)][-1].end()
     return f'{starter[:end_of_includes]}\n#include "{MISSING_HEADER}"\n{starter[end_of_includes:]}'
+
+
+def solution(lab: Lab, file: str, text: str) -> Iterator[tuple[Item, int, int]]:
+    """Each function that the starter lacks or has in part, and the stretch of it that is cut."""
+    kept = {item.name for item in items(cut(lab, file, text))}
+    for item in items(text):
+        if item.name not in kept and item.is_function:
+            yield item, 0, len(item.text)
+        for piece in lab.pieces:
+            if (piece.file, piece.function) == (file, item.name):
+                yield item, *span(lab, piece, item.text)
 
 
 def merge(file: str, starter: str, theirs: str, handed_out: Collection[str]) -> str:
@@ -160,7 +206,7 @@ def merge(file: str, starter: str, theirs: str, handed_out: Collection[str]) -> 
     needed = {word for item in changed for word in item.words}
 
     def placed(item: Item) -> str:
-        return f'\n#line {item.line} "{file}"\n{item.text}'
+        return f'\n#line {item.line} "{THEIRS if item in student else GIVEN}{file}"\n{item.text}'
 
     # What is new goes before the item that followed it in the student's file.
     slots: dict[str, str] = {}

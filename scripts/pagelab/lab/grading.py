@@ -12,11 +12,11 @@ from typing import NamedTuple, TypeVar
 
 from pagelab import build, options, terminal
 from pagelab.errors import PagelabError, UsageError
-from pagelab.lab import judging, trees
-from pagelab.lab.judging import Mark
+from pagelab.lab import diagnosis, judging, trees
+from pagelab.lab.diagnosis import Mark
 from pagelab.lab.model import Check, Lab
-from pagelab.lab.trees import Expected
-from pagelab.lab.trials import Moment
+from pagelab.lab.trees import Expected, Lines
+from pagelab.lab.trials import Moment, Trial
 from pagelab.lab.workshop import Built, Workshop
 
 REFERENCE_SECONDS = 600
@@ -41,6 +41,12 @@ class Report(NamedTuple):
     @property
     def max_score(self) -> int:
         return sum(mark.check.points for mark in self.marks)
+
+    def figure(self, name: str) -> int | None:
+        """The mean of a contest's figure over the checks. After a crash there is none."""
+        values = [mark.figures[name] for mark in self.marks if name in mark.figures]
+        complete = all(mark.figures or mark.verdict == judging.PASSED for mark in self.marks)
+        return round(sum(values) / len(values)) if values and complete else None
 
 
 class Crew:
@@ -74,24 +80,44 @@ def crew_of(size: int) -> Iterator[Crew]:
         crew.pool.shutdown(cancel_futures=True)
 
 
-def ask_reference(checks: Sequence[Check], seed: int, crew: Crew) -> Expected:
+def ask_reference(checks: Sequence[Check], seed: int, crew: Crew, activity: str = "") -> Expected:
     """What this tree's own kernel does in each check."""
-    def ask(check: Check) -> list[Moment]:
-        run = judging.run(check.draw(seed), None, REFERENCE_SECONDS, crew.cancelled)
-        if run.verdict != judging.PASSED or not run.moments or any(
-                run.moments[-1].values.get(name) != 0 for name in ("exit status", "frames leaked")):
-            raise PagelabError(f"the reference kernel fails the check {check.name} with seed "
-                               f"{seed}: {run.cause or ' '.join(run.said) or run.moments[-1:]}")
-        return run.moments
+    def ask(task: tuple[Check, Trial]) -> list[Moment]:
+        check, trial = task
+        moments = []
+        for yardstick in trial.yardsticks():
+            run = judging.run(yardstick, None, REFERENCE_SECONDS, crew.cancelled)
+            if run.verdict != judging.PASSED or not (
+                    run.moments and trial.is_sound(run.moments[-1])):
+                raise PagelabError(f"the reference kernel fails the check {check.name} with seed "
+                                   f"{seed}: {run.cause or ' '.join(run.said) or run.moments[-1:]}")
+            moments += run.moments
+        return moments
 
     build.refresh()
-    return dict(zip((check.name for check in checks), crew.map(ask, checks)))
+    tasks = [(check, trial) for check in checks for trial in check.draw(seed)]
+    expected: dict[str, list[list[Moment]]] = {}
+    for (check, _), moments in zip(tasks, crew.map(ask, tasks, activity)):
+        expected.setdefault(check.name, []).append(moments)
+    return expected
+
+
+def try_check(lab: Lab, check: Check, seed: int, expected: Expected, built: Built, seconds: float,
+              cancelled: threading.Event, own: Lines = {}) -> Mark:
+    """Stops at the check's first trial that goes wrong."""
+    for trial, moments in zip(check.draw(seed), expected[check.name]):
+        run = judging.run(trial, built.folder, seconds, cancelled)
+        mark = diagnosis.mark(lab, check, trial, moments, run, own)
+        if mark.verdict != judging.PASSED:
+            break
+    return mark
 
 
 def grade(lab: Lab, folders: Sequence[str], seed: int, practice: Expected | None, jobs: int,
           seconds: float) -> list[Report]:
     """`practice` stands in for the reference kernel in a student's tree, which has none."""
     today = {} if practice else trees.starters(lab)
+    own: dict[str, Lines] = {}
 
     def failed(folder: str, verdict: str, problem: str, notes: list[str]) -> Report:
         return Report(folder, [Mark(check, verdict) for check in lab.checks], notes, problem)
@@ -102,19 +128,22 @@ def grade(lab: Lab, folders: Sequence[str], seed: int, practice: Expected | None
             work = trees.read_work(lab, Path(folder), today)
         except (UsageError, OSError) as error:
             return failed(folder, judging.NOT_GRADED, str(error), []), Built(None, "")
+        own[folder] = work.lines
         built = workshop.build(work.files, workdir / str(index))
         if not built.folder:
             return failed(folder, judging.COMPILE_ERROR, built.log, work.notes), built
         return Report(folder, [], work.notes, compiler=built.log), built
 
     def try_one(task: tuple[Report, Built, Check]) -> Mark:
-        _, built, check = task
-        trial = check.draw(seed)
-        run = judging.run(trial, built.folder, seconds, crew.cancelled)
-        return judging.mark(lab, check, trial, expected[check.name], run)
+        report, built, check = task
+        return try_check(lab, check, seed, expected, built, seconds, crew.cancelled,
+                         own[report.folder])
 
     with options.workdir() as workdir, crew_of(jobs) as crew:
         workshop = Workshop(lab, workdir, crew.cancelled)
+        if not practice and (obstacle := workshop.confine()):
+            terminal.note(f"warning: {obstacle}, so a submission can make the compiler read any "
+                          "file of yours; see docs/teaching.md")
         kernels = crew.map(compile_one, range(len(folders)), "compiling")
         tasks = [(report, built, check) for report, built in kernels if built.folder
                  for check in lab.checks]
@@ -123,4 +152,4 @@ def grade(lab: Lab, folders: Sequence[str], seed: int, practice: Expected | None
             expected = practice or ask_reference(lab.checks, seed, crew)
         for (report, _, _), mark in zip(tasks, crew.map(try_one, tasks, "checking")):
             report.marks.append(mark)
-    return [report for report, _ in kernels]
+    return [report._replace(marks=list(diagnosis.fold(report.marks))) for report, _ in kernels]

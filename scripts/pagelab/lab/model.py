@@ -26,19 +26,22 @@ class Piece(NamedTuple):
     instruction: str
     after: str = ""  # the cut begins below the first line with this text, not at the top
     until: str = ""  # and ends above the next line with this text, not at the end of the block
+    stand_in: str = ""  # crude code for a course's tree, if the labs before this one reach it
 
 
 class Check(NamedTuple):
-    """Points for behaving as the reference kernel does in one trial."""
+    """Points for behaving as the reference kernel does in a trial, or in each of several."""
 
     name: str
     points: int
     title: str
-    trial: Callable[[Dice], Trial]
-    hint: str  # for any failure of this check
+    trial: Callable[[Dice], Trial | Sequence[Trial]]
+    hint: str = ""  # for a wrong answer that none of the lab's hints fits
+    afresh: bool = False  # it tests other code than the checks before it, so their bugs miss it
 
-    def draw(self, seed: int) -> Trial:
-        return self.trial(Dice(f"{self.name} {seed}"))
+    def draw(self, seed: int) -> Sequence[Trial]:
+        drawn = self.trial(Dice(f"{self.name} {seed}"))
+        return [drawn] if isinstance(drawn, Trial) else drawn
 
 
 class Lab(NamedTuple):
@@ -47,13 +50,17 @@ class Lab(NamedTuple):
     summary: str
     pieces: Sequence[Piece]
     checks: Sequence[Check]
-    hints: Mapping[str, str] = {}  # by the name of a value that differs, or by verdict
+    hints: Mapping[str, str] = {}  # by a regular expression for the symptom; the first to fit
     given: Sequence[str] = ()  # kept, though only the solution uses it or it looks like it
     withheld: Sequence[str] = ()  # files that would give the solution away
+    added: Mapping[str, str] = {}  # files that the kernel lacks, each with the one it starts as
+    emptied: Sequence[str] = ()  # files in which the student writes every function
+    program: str = ""  # the bundled program that the files belong to, if not to the kernel
 
     @property
     def files(self) -> list[str]:
-        return list(dict.fromkeys(piece.file for piece in self.pieces))
+        return list(dict.fromkeys([*(piece.file for piece in self.pieces), *self.added,
+                                   *self.emptied]))
 
     @property
     def points(self) -> int:
@@ -62,6 +69,15 @@ class Lab(NamedTuple):
     @property
     def handout(self) -> str:
         return f"docs/labs/{self.name}.md"
+
+    @property
+    def guide(self) -> str:
+        """The recipe that --guided adds to the handout."""
+        return f"labs/guides/{self.name}.md"
+
+    @property
+    def answers(self) -> str:
+        return f"labs/answers/{self.name}.md"
 
 
 @cache

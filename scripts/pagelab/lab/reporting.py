@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import csv
 import io
+import os
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
 
 from pagelab import terminal
+from pagelab.lab.contest import GAP_CLOSED, INSTRUCTIONS
+from pagelab.lab.diagnosis import Mark
 from pagelab.lab.grading import Report
-from pagelab.lab.judging import NOT_WRITTEN, PASSED, WRONG, Mark
+from pagelab.lab.judging import NOT_WRITTEN, PASSED, SHORT, WRONG
 from pagelab.lab.model import Lab
 from pagelab.lab.workshop import ERROR_LINE
 
 INDENT = " " * 4
+FAILURES = (WRONG, SHORT)
 
 
 def _preamble(report: Report) -> Iterator[str]:
@@ -45,10 +49,31 @@ def as_text(lab: Lab, report: Report, seed: int) -> str:
         for mark in report.marks], left=4).split("\n")
     for row, mark in zip(rows, report.marks):
         lines.append(terminal.paint(row, "" if mark.verdict == PASSED else "red"))
-        if mark.text:
-            gap = "" if mark.verdict == NOT_WRITTEN else "\n"
+        if mark.text and not mark.follows:
+            gap = "" if mark.verdict == NOT_WRITTEN or mark.figures else "\n"
             lines.append(textwrap.indent(_wrapped(mark.text), INDENT) + gap)
-    return "\n".join(lines).rstrip() + f"\n\nScore: {report.score} of {report.max_score}"
+    for first in dict.fromkeys(mark.follows for mark in report.marks if mark.follows):
+        later = [mark.check.name for mark in report.marks if mark.follows == first]
+        lines = ["\n".join(lines).rstrip(), "", textwrap.fill(
+            f"Mend {first} first: what went wrong in {', '.join(later)} may follow from it. "
+            f"`--check {later[0]}` shows that one by itself.", terminal.columns())]
+    lines = ["\n".join(lines).rstrip(), ""]
+    if report.figure(GAP_CLOSED) is not None:
+        lines.append(f"For the ranking: {report.figure(GAP_CLOSED)}% of the gap closed on average")
+    return "\n".join([*lines, f"Score: {report.score} of {report.max_score}"])
+
+
+def _standing(report: Report) -> dict[str, int]:
+    """What a contest is ranked by. Any other lab has nothing."""
+    figures = {name: report.figure(name) for name in (GAP_CLOSED, INSTRUCTIONS)}
+    return {name: value for name, value in figures.items() if value is not None}
+
+
+def _ranks(reports: Sequence[Report]) -> list[int | str]:
+    """The most of the gap comes first, and of equals the cheapest. A crash has no rank."""
+    keys = [(-standing[GAP_CLOSED], standing.get(INSTRUCTIONS, 0)) if GAP_CLOSED in standing
+            else None for standing in map(_standing, reports)]
+    return [1 + sum(other < key for other in keys if other) if key else "" for key in keys]
 
 
 def _explanation(report: Report, mark: Mark) -> str:
@@ -60,7 +85,8 @@ def _explanation(report: Report, mark: Mark) -> str:
 def as_gradescope(lab: Lab, report: Report, seed: int) -> dict[str, object]:
     return {
         "score": report.score, "max_score": report.max_score, "output": _summary(report, seed),
-        "extra_data": {"lab": lab.name, "seed": seed, "folder": report.folder},
+        "extra_data": {"lab": lab.name, "seed": seed, "folder": report.folder,
+                       **_standing(report)},
         "tests": [{
             "name": f"{mark.check.name}: {mark.check.title}", "number": str(number),
             "score": mark.score, "max_score": mark.check.points,
@@ -75,8 +101,9 @@ def as_junit(lab: Lab, reports: Sequence[Report], seed: int) -> bytes:
     """A wrong answer is a failure; a kernel that did not build or did not finish is an error."""
     def counts(marks: Sequence[Mark]) -> dict[str, str]:
         verdicts = [mark.verdict for mark in marks if mark.verdict != PASSED]
-        return {"tests": str(len(marks)), "failures": str(verdicts.count(WRONG)),
-                "errors": str(len(verdicts) - verdicts.count(WRONG))}
+        failures = sum(verdict in FAILURES for verdict in verdicts)
+        return {"tests": str(len(marks)), "failures": str(failures),
+                "errors": str(len(verdicts) - failures)}
 
     root = ElementTree.Element(
         "testsuites", counts([mark for report in reports for mark in report.marks]), name=lab.name)
@@ -92,7 +119,7 @@ def as_junit(lab: Lab, reports: Sequence[Report], seed: int) -> bytes:
                                           classname=f"{lab.name}.{name}")
             if mark.verdict != PASSED:
                 ElementTree.SubElement(
-                    case, "failure" if mark.verdict == WRONG else "error", type=mark.verdict,
+                    case, "failure" if mark.verdict in FAILURES else "error", type=mark.verdict,
                     message=f"{mark.verdict}: {mark.check.title}").text = _explanation(report, mark)
         ElementTree.SubElement(suite, "system-out").text = _summary(report, seed)
     ElementTree.indent(root)
@@ -108,11 +135,15 @@ def _cell(text: str) -> str:
 def as_csv(lab: Lab, reports: Sequence[Report], seed: int) -> str:
     out = io.StringIO()
     writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    contest = ["rank", GAP_CLOSED, INSTRUCTIONS] if lab.added else []
     writer.writerow(["name", "lab", "seed", "score", "max_score",
-                     *(check.name for check in lab.checks), "problems"])
-    for report in reports:
+                     *(check.name for check in lab.checks), "problems", "student", *contest])
+    for report, rank in zip(reports, _ranks(reports)):
+        standing = {"rank": rank, **_standing(report)}
         problems = [*dict.fromkeys(mark.verdict for mark in report.marks if mark.verdict != PASSED),
                     *(ERROR_LINE.findall(report.problem) or report.problem.splitlines())[:1]]
         writer.writerow([_cell(report.folder), lab.name, seed, report.score, report.max_score,
-                         *(mark.score for mark in report.marks), _cell("; ".join(problems))])
+                         *(mark.score for mark in report.marks), _cell("; ".join(problems)),
+                         _cell(os.path.basename(os.path.abspath(report.folder))),
+                         *(standing.get(name, "") for name in contest)])
     return out.getvalue()

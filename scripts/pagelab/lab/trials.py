@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, Union
 
+from pagelab import paths
 from pagelab.catalog import Value
 from pagelab.experiment import PAGE_SIZE, Event, Experiment, Program
 from pagelab.quiz.exercises import Dice
@@ -23,6 +24,8 @@ Shown = Union[str, float]
 THE_END = "the end of the run"
 MOST_FAULTS_TRACED = 5000
 AUDITED: Settings = {"check": "on"}
+# Exit statuses: 128 and the number of the signal.
+BUS_ERROR, KILLED, SEGMENTATION_FAULT = 135, 137, 139
 
 
 class Moment(NamedTuple):
@@ -37,12 +40,12 @@ def _of_kind(events: Sequence[Event], kind: str) -> list[Event]:
     return [event for event in events if event["event"] == kind]
 
 
-def _options(settings: Settings) -> list[str]:
+def as_options(settings: Settings) -> list[str]:
     return [word for key, value in settings.items() for word in (
         (f"--{key}", str(value)) if key in ("policy", "frames") else ("--set", f"{key}={value}"))]
 
 
-def _ending(result: Event) -> dict[str, Shown]:
+def ending(result: Event) -> dict[str, Shown]:
     return {"exit status": result["exit_status"], "frames leaked": result["leaked_frames"],
             "slots leaked": result["leaked_slots"], "records leaked": result["leaked_blocks"]}
 
@@ -55,9 +58,14 @@ class Trial:
     """One boot. `settings` are those that a person would give to repeat it."""
 
     settings: Settings
+    exit_status = 0  # with the reference kernel
+    stand_in: Trial | None = None  # for the reference kernel, if it cannot run this one
 
     def experiment(self, workdir: Path) -> Experiment:
         raise NotImplementedError
+
+    def experiments(self, workdir: Path) -> list[Experiment]:
+        return [self.experiment(workdir)]
 
     def moments(self, events: Sequence[Event]) -> Iterator[Moment]:
         """What the events tell, even if the kernel died half-way."""
@@ -70,6 +78,15 @@ class Trial:
     def demand(self, name: str, expected: Shown, actual: Shown) -> str | None:
         """What a value should have been, or None if it will do."""
         return None if actual == expected else str(expected)
+
+    def yardsticks(self) -> Iterator[Trial]:
+        """What the reference kernel runs, to give the moments that are expected."""
+        yield self.stand_in or self
+
+    def is_sound(self, last: Moment) -> bool:
+        """Whether the reference kernel ended as it was meant to."""
+        return (last.values.get("exit status", 0), last.values.get("frames leaked")) == (
+            self.exit_status, 0)
 
     def last_fault(self, events: Sequence[Event]) -> int:
         return int(max((fault["number"] for fault in _of_kind(events, "fault")), default=0))
@@ -118,11 +135,11 @@ class Replay(Trial):
             yield Moment(f"reference {number} of {len(self.words)}, {access} page "
                          f"{word.rstrip('w')}", self._values(step), faults)
         for result in _of_kind(events, "result") if len(steps) == len(self.words) else ():
-            counts = {"write-backs in all": result["writebacks"], **_ending(result)}
+            counts = {"write-backs in all": result["writebacks"], **ending(result)}
             yield Moment(THE_END, counts, faults)
 
     def command(self, moment: int) -> list[str]:
-        return ["replay", *_options(self.settings), *self.words[:moment + 1]]
+        return ["replay", *as_options(self.settings), *self.words[:moment + 1]]
 
     def last_fault(self, events: Sequence[Event]) -> int:
         return sum(step["fault"] for step in _of_kind(events, "step"))
@@ -132,13 +149,15 @@ class Probe(Trial):
     """Steps for user/probe.c, compared after each: its result, and the faults that it took.
 
     Only faults on pages that the steps name count, since the program's own depend on its compiler.
-    Give count_faults=False where right solutions may differ in their faults.
+    Give count_faults=False where right solutions may differ in their faults. With the setting
+    `steps`, the R and M bits of those pages are compared too, as a step's last fault left them.
     """
 
-    def __init__(self, steps: str, count_faults: bool = True, **settings: Value) -> None:
-        self.steps = steps.split()
-        self.settings = {"frames": 128, "tick_ms": 1000, **settings, **AUDITED}
-        addresses = [int(step.split(":")[1], 0) for step in self.steps if ":" in step]
+    def __init__(self, steps: str, /, count_faults: bool = True, exit_status: int = 0,
+                 **settings: Value) -> None:
+        self.steps, self.exit_status = steps.split(), exit_status
+        self.settings = {"frames": 128, "tick_ms": 1000, **AUDITED, **settings}
+        addresses = [int(step.split(":")[1], 0) for step in self.steps if ":0x" in step]
         self.watched = {address // PAGE_SIZE for address in addresses if count_faults}
 
     def experiment(self, workdir: Path) -> Experiment:
@@ -150,9 +169,12 @@ class Probe(Trial):
         faults: list[Event] = []
 
         def moment(where: str, values: dict[str, Shown]) -> Moment:
-            sources = ", ".join(fault["source"] for fault in faults) or "none"
-            return Moment(where, {**values, **({"faults": sources} if self.watched else {})},
-                          faults[0]["number"] if faults else latest)
+            if self.watched:
+                values["faults"] = ", ".join(fault["source"] for fault in faults) or "none"
+            if "steps" in self.settings:
+                values.update({name: self._bits(faults, key)
+                               for name, key in (("R bits", "referenced"), ("M bits", "dirty"))})
+            return Moment(where, values, faults[0]["number"] if faults else latest)
 
         for event in events:
             if event["event"] == "fault":
@@ -160,7 +182,7 @@ class Probe(Trial):
                 if event["address"] // PAGE_SIZE in self.watched:
                     faults.append(event)
             elif event["event"] == "result":
-                yield moment(THE_END, _ending(event))
+                yield moment(THE_END, ending(event))
             elif event["event"] == "output":
                 *lines, text = (text + event["data"].decode(errors="replace")).split("\n")
                 for step, _, outcome in (line.partition(" -> ") for line in lines):
@@ -169,18 +191,25 @@ class Probe(Trial):
                                  {"step": step, "result": outcome})
                     faults = []
 
+    def _bits(self, faults: Sequence[Event], key: str) -> str:
+        """Of the named pages that are resident, in order of address."""
+        return _row([fault[key][fault["frames"].index(page)] for fault in faults[-1:]
+                     for page in sorted(self.watched) if page in fault["frames"]])
+
     def command(self, moment: int) -> list[str]:
-        return ["run", *_options(self.settings), "probe", *self.steps]
+        return ["run", *as_options(self.settings), "probe", *self.steps]
 
 
 class Programs(Trial):
-    """Bundled programs that check their own data, started together."""
+    """Programs that check their own data, started together: bundled, or named by a path."""
 
     def __init__(self, *lines: str, **settings: Value) -> None:
         self.lines, self.settings = lines, settings
 
     def experiment(self, workdir: Path) -> Experiment:
-        return Experiment(self.settings, [Program.bundled(*line.split()) for line in self.lines])
+        return Experiment(self.settings, [
+            Program.from_file(paths.ROOT / name, *args) if "/" in name
+            else Program.bundled(name, *args) for name, *args in map(str.split, self.lines)])
 
     def values(self, events: Sequence[Event], result: Event) -> dict[str, Shown]:
         written = b"".join(event["data"] for event in _of_kind(events, "output"))
@@ -188,7 +217,7 @@ class Programs(Trial):
 
     def moments(self, events: Sequence[Event]) -> Iterator[Moment]:
         for result in _of_kind(events, "result"):
-            yield Moment(THE_END, {**self.values(events, result), **_ending(result)})
+            yield Moment(THE_END, {**self.values(events, result), **ending(result)})
 
     def command(self, moment: int) -> list[str]:
         first, *others = self.lines
@@ -196,14 +225,64 @@ class Programs(Trial):
             company = ["--copies", str(len(self.lines))]
         else:
             company = [word for line in others for word in ("--also", line)]
-        return ["run", *_options(self.settings), *company, *shlex.split(first)]
+        return ["run", *as_options(self.settings), *company, *shlex.split(first)]
+
+
+class Transcript(Programs):
+    """One program, compared after each line that it prints in the form `step -> result`."""
+
+    def __init__(self, line: str, exit_status: int = 0, **settings: Value) -> None:
+        super().__init__(line, **settings)
+        self.exit_status = exit_status
+
+    def moments(self, events: Sequence[Event]) -> Iterator[Moment]:
+        written = b"".join(event["data"] for event in _of_kind(events, "output"))
+        for number, line in enumerate(written.decode(errors="replace").splitlines(), 1):
+            step, _, outcome = line.partition(" -> ")
+            yield Moment(f"line {number} of the output", {"step": step, "result": outcome})
+        for result in _of_kind(events, "result"):
+            yield Moment(THE_END, ending(result))
+
+
+class Ordeal(Trial):
+    """Short runs of probe, one after another in one boot, with races or failures in them.
+
+    Which allocation fails, or who wins a race, depends on the solution. So a process may end with
+    any of `statuses`. What counts is that no `is` step finds wrong data, that nothing leaks, and
+    that the counts named in `flags` are 0 in the same runs.
+    """
+
+    def __init__(self, runs: Sequence[Programs], statuses: Sequence[int] = (0,),
+                 flags: Sequence[str] = ()) -> None:
+        self.runs, self.statuses, self.flags = runs, statuses, flags
+
+    def experiments(self, workdir: Path) -> list[Experiment]:
+        return [run.experiment(workdir) for run in self.runs]
+
+    def moments(self, events: Sequence[Event]) -> Iterator[Moment]:
+        number, text = 1, ""
+        for event in events:
+            if event["event"] == "output":
+                text += event["data"].decode(errors="replace")
+            elif event["event"] == "result":
+                wrong = [line for line in text.splitlines() if "wrong data" in line]
+                odd = [process["exit_status"] for process in event["processes"]
+                       if process["exit_status"] not in self.statuses]
+                values = {"wrong data": (wrong or ["none"])[0], **ending(event),
+                          "exit status": (odd or [0])[0],
+                          **{name: "some" if event[name] else "none" for name in self.flags}}
+                yield Moment(f"run {number} of {len(self.runs)}", values)
+                number, text = number + 1, ""
+
+    def command(self, moment: int) -> list[str]:
+        return self.runs[moment].command(0)
 
 
 class Figure(NamedTuple):
     """A measure of a run, and how far it may lie below and above the reference's."""
 
     name: str
-    measure: Callable[[Event, Sequence[Event]], float]  # of the result and the samples
+    measure: Callable[[Event, Sequence[Event]], float]  # of the result, and samples or faults
     below: float | None = 0  # None for any distance
     above: float | None = 0
 
@@ -216,7 +295,7 @@ class Measured(Programs):
         self.figures = {figure.name: figure for figure in figures}
 
     def values(self, events: Sequence[Event], result: Event) -> dict[str, Shown]:
-        samples = _of_kind(events, "sample")
+        samples = _of_kind(events, "fault" if "trace" in self.settings else "sample")
         return {name: round(figure.measure(result, samples))
                 for name, figure in self.figures.items()}
 

@@ -1,4 +1,4 @@
-"""Builds a kernel from a clean tree and a student's files. Only those files are compiled anew."""
+"""Builds a kernel or a program from a clean tree and a student's files, and compiles only those."""
 
 from __future__ import annotations
 
@@ -7,20 +7,23 @@ import re
 import shutil
 import subprocess
 import threading
-import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from pagelab import build, paths
 from pagelab.errors import BuildError
-from pagelab.lab import cutting, trees, upgrade
+from pagelab.lab import confinement, cutting, trees, upgrade
+from pagelab.lab.judging import PROGRAM
 from pagelab.lab.model import Lab
+from pagelab.lab.stopwatch import Stopwatch
 from pagelab.machine.child import Child
 
 KERNEL_SOURCES = ("Makefile", "mk/toolchain.mk", "mk/kernel.mk", "mk/labs.mk", "linker.ld",
                   "scripts/symbols.awk", "scripts/setup.sh", "boot", "drivers", "kernel", "lib",
                   "mm", cutting.MISSING_HEADER, upgrade.HEADER)
+PROGRAM_SOURCES = (*(name for name in KERNEL_SOURCES if name not in ("kernel", "mm")),
+                   "mk/user.mk", "user/user.ld", "user/libc/include")
 OUTPUT = "build/release"
 STUDENT_SECONDS = 60
 REFERENCE_SECONDS = 600
@@ -29,67 +32,92 @@ LOG_READ, LOG_SHOWN = 1 << 20, 4000  # characters
 ERROR_LINE = re.compile(r"^.*(?:error:|undefined ).*$", re.M)
 # A file can make a compiler read or write without end. The limits are 2 GiB of memory, where the
 # system can set one, and files of 64 MiB.
-MAKE = 'ulimit -v 2097152 2>/dev/null; ulimit -f 131072; exec make -sk "$@" >make.log 2>&1'
+LIMITED = ('unset MAKEFLAGS MFLAGS MAKELEVEL; cd "$0" || exit; ulimit -v 2097152 2>/dev/null; '
+           'ulimit -f 131072; exec "$@" >make.log 2>&1')
 
 
 class Built(NamedTuple):
-    folder: Path | None  # that holds kernel.elf; None if there is none
+    folder: Path | None  # that holds kernel.elf, or a program; None if there is none
     log: str  # the compiler's errors and warnings
-
-
-def _make(tree: Path, words: Sequence[str], seconds: float,
-          cancelled: threading.Event) -> tuple[bool, str]:
-    """Gives whether make succeeded, and what it said."""
-    child = Child(["/bin/sh", "-c", f'unset MAKEFLAGS MFLAGS MAKELEVEL; cd "$0" || exit; {MAKE}',
-                   str(tree), "LTO=0", "WERROR=", *words], subprocess.DEVNULL, subprocess.DEVNULL)
-    deadline = time.monotonic() + seconds
-    try:
-        while child.process.poll() is None:
-            if cancelled.wait(POLL_SECONDS) or time.monotonic() > deadline:
-                return False, f"the compiler had not finished after {seconds:g} seconds"
-    finally:
-        child.stop()
-    with open(tree / "make.log", errors="replace") as log:
-        said = log.read(LOG_READ).replace(f"{tree}/", "")
-    said = re.sub(r"(?m)^make.*(\*\*\* \[|not remade).*\n", "", said)
-    if len(said) > LOG_SHOWN:  # warnings must not crowd the errors out
-        said = "\n".join(ERROR_LINE.findall(said)) or said
-    return child.process.returncode == 0, said[:LOG_SHOWN].strip()
 
 
 class Workshop:
     """Holds the objects that are the same for every student."""
 
     def __init__(self, lab: Lab, workdir: Path, cancelled: threading.Event) -> None:
-        self.cancelled = cancelled
+        self.cancelled, self.confined = cancelled, False
         self.base = workdir / "clean"
         if missing := subprocess.run([paths.SETUP, "--missing", "build"], capture_output=True,
                                      text=True).stdout.split():
             raise BuildError(f"grading compiles a kernel, and needs {', '.join(missing)}; "
                              f"`{paths.SETUP} build` installs what is missing")
+        self.names, self.goal = self._prepare_program(lab) if lab.program else self._prepare(lab)
+
+    def _prepare(self, lab: Lab) -> tuple[list[str], list[str]]:
+        """Fills the clean tree. Gives the names of its files, and make's words for a student's."""
         goal = ["lab-objects", f"LAB_FILES={' '.join(lab.files)}"]
-        self.sources = [name for name in trees.files_under(paths.ROOT, KERNEL_SOURCES)
-                        if name not in (*lab.files, *lab.withheld)]
-        trees.copy(self.sources, paths.ROOT, self.base)
-        self.objects = [f"{OUTPUT}/{Path(name).with_suffix('.o')}" for name in self.sources
-                        if name.endswith((".c", ".asm"))]
+        sources = [name for name in trees.files_under(paths.ROOT, KERNEL_SOURCES)
+                   if name not in (*lab.files, *lab.withheld)]
+        trees.copy(sources, paths.ROOT, self.base)
+        compiled = [name for name in sources if name.endswith((".c", ".asm"))]
+        objects = [f"{OUTPUT}/{Path(name).with_suffix('.o')}" for name in compiled]
         if paths.INSTALLED:  # it has no objects, and nowhere to keep them
-            ok, log = _make(self.base, [f"-j{os.cpu_count() or 1}", *goal], REFERENCE_SECONDS,
-                            cancelled)
+            ok, log = self._make(self.base, [f"-j{os.cpu_count() or 1}", *goal], REFERENCE_SECONDS)
             if not ok:
                 raise BuildError(f"the kernel does not build:\n{log}")
         else:
             build.make(*goal)
-            trees.copy(self.objects, paths.ROOT, self.base)
+            trees.copy(objects, paths.ROOT, self.base)
+        # make needs only these files' names, and a submission must not read the other solutions.
+        for name in compiled:
+            trees.write(self.base / name, "")
+            os.utime(self.base / name, (1, 1))
+        return [*sources, *objects], [f"{OUTPUT}/kernel.elf"]
+
+    def _prepare_program(self, lab: Lab) -> tuple[list[str], list[str]]:
+        library = [str(path.relative_to(paths.ROOT)) for path in (paths.CRT0, paths.LIBC)]
+        build.make(*library)
+        sources = trees.files_under(paths.ROOT, [*PROGRAM_SOURCES, f"user/{lab.program}"])
+        names = [name for name in sources if name not in lab.files]
+        trees.copy([*names, *library], paths.ROOT, self.base)
+        return [*names, *library], [f"LAB_PROGRAM={lab.program}", f"{OUTPUT}/{PROGRAM}"]
+
+    def confine(self) -> str:
+        """From now on the compiler sees only its tree. Gives the reason if that cannot be."""
+        if not shutil.which(confinement.PROGRAM):
+            return "bubblewrap is not installed"
+        self.confined = True
+        trees.write(self.base / "trial.c", "#include <stdint.h>\nuint32_t trial;\n")
+        self.confined, log = self._make(self.base, [f"{OUTPUT}/trial.o"], REFERENCE_SECONDS)
+        return "" if self.confined else f"bubblewrap does not work here ({log})"
 
     def build(self, files: Mapping[str, str], folder: Path) -> Built:
-        """Leaves kernel.elf, and nothing else, in `folder`."""
+        """Leaves the kernel or the program, and nothing else, in `folder`."""
         tree = folder / "tree"
-        trees.copy([*self.sources, *self.objects], self.base, tree)
+        trees.copy(self.names, self.base, tree)
         for name, text in files.items():
             trees.write(tree / name, text)
-        ok, log = _make(tree, [f"{OUTPUT}/kernel.elf"], STUDENT_SECONDS, self.cancelled)
+        ok, log = self._make(tree, self.goal, STUDENT_SECONDS)
         if ok:
-            os.rename(tree / OUTPUT / "kernel.elf", folder / "kernel.elf")
+            os.rename(tree / self.goal[-1], folder / Path(self.goal[-1]).name)
         shutil.rmtree(tree)
         return Built(folder if ok else None, log)
+
+    def _make(self, tree: Path, words: Sequence[str], seconds: float) -> tuple[bool, str]:
+        """Gives whether make succeeded, and what it said."""
+        walls = confinement.command(tree) if self.confined else []
+        child = Child(["/bin/sh", "-c", LIMITED, str(tree), *walls, "make", "-sk", "LTO=0",
+                       "WERROR=", *words], subprocess.DEVNULL, subprocess.DEVNULL)
+        watch = Stopwatch(child.process.pid)
+        try:
+            while child.process.poll() is None:
+                if self.cancelled.wait(POLL_SECONDS) or watch.seconds() > seconds:
+                    return False, f"the compiler had not finished after {seconds:g} seconds"
+        finally:
+            child.stop()
+        with open(tree / "make.log", errors="replace") as log:
+            said = log.read(LOG_READ).replace(f"{confinement.INSIDE if walls else tree}/", "")
+        said = re.sub(rf"(?m)^make.*(\*\*\* \[|not remade).*\n|^{cutting.THEIRS}", "", said)
+        if len(said) > LOG_SHOWN:  # warnings must not crowd the errors out
+            said = "\n".join(ERROR_LINE.findall(said)) or said
+        return child.process.returncode == 0, said[:LOG_SHOWN].strip()
