@@ -33,6 +33,7 @@ static void read_boot_information(uint32_t magic, uint32_t info_address)
         refuse("cannot read the boot information: %s", problem);
     json_begin_event("boot");
     json_number("multiboot", boot.protocol);
+    json_bool("trap_flag", cpu_has_trap_flag);
     json_end_event();
 
     settings_reset(&settings);

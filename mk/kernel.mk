@@ -18,7 +18,9 @@ KERNEL_LDFLAGS := -m elf_i386 -T linker.ld -z max-page-size=4096 -z noexecstack
 # object, so that writing them small costs nothing (see INLINE_CALLEES in lib/base.h).
 LTO ?= $(if $(LLVM),0,1)
 FAULT_PATH := $(patsubst %.c,build/release/%.o,kernel/user_trap.c lib/bitmap.c $(wildcard mm/*.c) \
-	mm/heap/kmalloc.c mm/heap/phys.c mm/store/disk.c mm/progress/contention.c)
+	mm/heap/kmalloc.c mm/heap/phys.c mm/store/disk.c mm/progress/contention.c \
+	mm/setup/listeners.c mm/progress/trap_flag.c $(addprefix mm/observe/,track.c window.c overhead.c \
+	trace.c future.c))
 
 kernel_objects = $(patsubst %,build/$1/%.o,$(basename $(KERNEL_SOURCES)))
 KERNEL_OBJECTS_debug := $(call kernel_objects,debug)

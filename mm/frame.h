@@ -3,6 +3,7 @@
 
 #include "kernel/sched/thread.h"
 #include "lib/bitmap.h"
+#include "mm/observe/state.h"
 #include "mm/policy/policy.h"
 
 struct page;
@@ -25,9 +26,9 @@ struct pool {
     struct wait_queue changed;   /* a transfer ended, a hold was released or a frame freed */
 
     /* Optional features, one member each. */
-    bool local;             /* mm/remedy/allocation.h */
-    bool tracking;          /* mm/observe/track.h */
-    bool load_unreferenced; /* mm/observe/load_ref.h */
+    bool local;                  /* mm/remedy/allocation.h */
+    enum tracking_kind tracking; /* mm/observe/track.h */
+    bool load_unreferenced;      /* mm/observe/load_ref.h */
 };
 
 extern struct pool pool;

@@ -18,6 +18,7 @@ struct gate {
 
 extern const uint32_t trap_stubs[IRQ_FIRST_VECTOR + IRQ_COUNT], syscall_stub;
 
+volatile bool cpu_has_trap_flag;
 static struct gate idt[256];
 static void (*handle_user_trap)(struct trap_frame *frame);
 
@@ -88,6 +89,12 @@ void trap_init(void (*user_handler)(struct trap_frame *frame))
 
     struct table_register table = {sizeof idt - 1, idt};
     __asm__ volatile("lidt %0" : : "m"(table) : "memory");
+
+    /* Some emulators ignore the trap flag. Try one step: handle_kernel_trap notes if it comes. */
+    __asm__ volatile("pushf; pushf; orl %0, (%%esp); popf; nop; popf"
+                     :
+                     : "i"(EFLAGS_TRAP)
+                     : "memory");
 }
 
 bool trap_handle_interrupt(const struct trap_frame *frame)
@@ -106,7 +113,12 @@ OUT_OF_LINE static void handle_kernel_trap(struct trap_frame *frame)
         (uint32_t)&frame->esp; /* the CPU did not change stacks, so the frame ends here */
 
     /* MOV SS delays a program's debug trap by one instruction, which may be an INT. */
-    if (trap_handle_interrupt(frame) || frame->vector == VECTOR_DEBUG)
+    if (frame->vector == VECTOR_DEBUG) {
+        cpu_has_trap_flag = true;
+        frame->eflags &= ~EFLAGS_TRAP;
+        return;
+    }
+    if (trap_handle_interrupt(frame))
         return;
     /* The kernel reaches a program's memory through mm/map/user.h, never by its virtual address. */
     if (frame->vector == VECTOR_PAGE_FAULT)

@@ -3,6 +3,9 @@
 
 #include "kernel/cpu/trap_frame.h"
 
+/* Whether single-stepping works, as trap_init has found. */
+extern volatile bool cpu_has_trap_flag;
+
 /* Loads the GDT and the IDT. Traps from ring 3 will go to `user_handler`. */
 void trap_init(void (*user_handler)(struct trap_frame *frame));
 

@@ -11,7 +11,7 @@
 #include "mm/heap/kmalloc.h"
 #include "mm/heap/phys.h"
 #include "mm/observe/future.h"
-#include "mm/observe/track.h"
+#include "mm/observe/record.h"
 #include "mm/remedy/daemon.h"
 #include "mm/setup/configure.h"
 #include "mm/store/disk.h"
@@ -85,7 +85,7 @@ void experiment_finish(bool save)
     tick_start();
     process_wait_for_all();
     tick_stop();
-    track_flush_recording();
+    record_flush();
     future_end();
     file_release(recording);
     if (save)

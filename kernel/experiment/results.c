@@ -8,6 +8,7 @@
 #include "mm/observe/library.h"
 #include "mm/observe/replay.h"
 #include "mm/observe/trace.h"
+#include "mm/progress/trap_flag.h"
 #include "mm/remedy/working_set.h"
 
 #define RECORDS_MAX 256
@@ -88,6 +89,9 @@ void results_add_process(struct space *space, int exit_status, bool from_jobs, c
         results.exit_status = (uint32_t)exit_status;
         failed_pid = space->pid;
     }
+    if (!space->thread->system)
+        results.approximate |=
+            pool.tracking == TRACKED_BY_WINDOW || (pool.load_unreferenced && !trap_flag_works());
     for (unsigned kind = 0; kind < REGION_KINDS; kind++)
         results.region_faults[kind] += space->region_counts[kind].faults;
     if (++exits > RECORDS_MAX)
@@ -219,6 +223,7 @@ void results_write_event(void)
         json_number(total->key, *total->value);
     json_number("traps", page_fault_traps);
     json_number("own_traps", page_fault_traps - results.traps_before);
+    json_bool("approximate", results.approximate);
     write_times();
     if (future_state == FUTURE_NONE)
         json_null("future");

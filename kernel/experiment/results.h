@@ -9,6 +9,7 @@ struct times {
 };
 
 struct results {
+    bool approximate;     /* a program was tracked through a window, or could not be stepped */
     uint32_t exit_status; /* the first that is not 0, among the programs started, in their order */
     struct times start, end;
     uint64_t traps_before;

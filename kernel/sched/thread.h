@@ -21,6 +21,7 @@ struct thread {
     struct rlimit *limits; /* or NULL (mm/progress/limits.h) */
     uint32_t call_faults;  /* pages that its system calls have brought in, with no trap */
     cycles_t user_time;
+    uint32_t entered_at; /* the low half of the time stamp at its last trap */
     union {
         struct {
             uint8_t killed; /* the signal of which it must die before it returns to ring 3, or 0 */
@@ -60,7 +61,10 @@ static inline struct trap_frame *thread_user_frame(const struct thread *thread)
 /* Time in ring 3 adds up as the clock on coming in, less the clock on going out. */
 static inline void thread_enter_kernel(struct thread *thread)
 {
-    thread->user_time += read_time_stamp();
+    cycles_t now = read_time_stamp();
+
+    thread->user_time += now;
+    thread->entered_at = (uint32_t)now;
 }
 
 static inline void thread_leave_kernel(struct thread *thread)

@@ -5,6 +5,7 @@
 #include "mm/instruction.h"
 #include "mm/map/map.h"
 #include "mm/observe/replay.h"
+#include "mm/observe/window.h"
 #include "mm/pagetable.h"
 #include "mm/remedy/allocation.h"
 #include "mm/remedy/reserve.h"
@@ -63,6 +64,8 @@ bool space_fork(struct space *parent, struct space *child)
 {
     child->heap_start = parent->heap_start;
     child->heap_end = parent->heap_end;
+    if (parent->tracking.admitted)
+        window_inherit(child, parent);
     child->demand.nice = parent->demand.nice;
 
     bool ok = copy_regions(parent, child) && reserve_allows(0);
@@ -75,6 +78,8 @@ bool space_fork(struct space *parent, struct space *child)
 void space_clear(struct space *space)
 {
     instruction_let_go(space);
+    if (space->tracking.admitted)
+        window_close(space);
     if (space->pager)
         pager_destroy(space);
     map_clear(space);

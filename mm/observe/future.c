@@ -2,7 +2,7 @@
 
 #include "lib/abi.h"
 #include "mm/heap/kmalloc.h"
-#include "mm/policy/policy.h"
+#include "mm/page.h"
 
 enum future_state future_state;
 
@@ -43,9 +43,19 @@ bool future_is_known(void)
     return future_state == FUTURE_FOLLOWED && future.position < future.count;
 }
 
-uint32_t page_next_use(UNUSED struct policy_page *page)
+vaddr_t future_address(void)
 {
-    return future_is_known() ? future.next_use[future.position] : NEVER;
+    return future.base + REFERENCE_PAGE(future.references[future.position]) * PAGE_SIZE;
+}
+
+uint32_t page_next_use(struct policy_page *page)
+{
+    if (!future_is_known())
+        return NEVER;
+    for_each_mapping(mapping, page_from_policy(page))
+        if (mapping->address == future_address())
+            return future.next_use[future.position];
+    return future.position; /* it was evicted while in the window (window.h), and is in use */
 }
 
 void future_advance(vaddr_t address)

@@ -13,6 +13,9 @@ bool future_begin(const uint32_t *references, uint32_t count, vaddr_t base);
 /* Whether the run is following the future, and some of it is still to come. */
 bool future_is_known(void);
 
+/* The page of the next reference, which must be known. */
+vaddr_t future_address(void);
+
 /* The run has made its next reference. */
 void future_advance(vaddr_t address);
 

@@ -3,6 +3,8 @@
 #include "lib/string.h"
 #include "mm/instance.h"
 #include "mm/observe/future.h"
+#include "mm/observe/track.h"
+#include "mm/progress/trap_flag.h"
 #include "mm/store/pageout.h"
 
 struct replay replay;
@@ -27,6 +29,10 @@ int replay_begin(struct space *space, struct file *file, struct replay_plan *pla
 
     replay = (struct replay){space, file_share(file), references, count, .step = hit};
     *plan = (struct replay_plan){count, pages, .steps = settings.steps};
+    track_choose(pool.tracking);
+    /* With no single step to end a reference, the program's call after each does as well. */
+    if (!trap_flag_works() && (pool.tracking || pool.load_unreferenced))
+        plan->steps = count;
     if (pool.type->tick)
         plan->tick = settings.tick ? settings.tick : settings.frames;
     if (pool.type->surplus)
@@ -40,6 +46,7 @@ void replay_end(void)
     future_end();
     file_release(replay.file);
     replay.space = NULL;
+    track_choose(pool.tracking);
 }
 
 uint32_t page_owner_time(struct policy_page *page)
@@ -104,6 +111,8 @@ void replay_tick(uint32_t references_made)
 void replay_report_step(uint32_t index)
 {
     replay.now = index + 1;
+    if (index >= settings.steps)
+        return;
     replay.step.index = index;
     replay.step.page = REFERENCE_PAGE(replay.references[index]);
     replay.step.write = REFERENCE_WRITE(replay.references[index]);

@@ -1,10 +1,11 @@
 /* What the watchers keep in the structures of the core. */
 #pragma once
 
-#include "kernel/sched/clock.h"
+#include "boot/layout.h"
 #include "mm/policy/policy.h"
 
-#define TRACK_MAX_PAGES 8
+#define TRACK_MAX_PAGES  8
+#define WINDOW_MAX_PAGES 32
 
 /* In a struct fault: what became of the victim (trace.h). */
 struct eviction {
@@ -14,10 +15,19 @@ struct eviction {
     char reason[POLICY_REASON_SIZE]; /* the policy's words; empty unless trace or steps is set */
 };
 
-/* In a struct space (track.h). */
+/* In a struct space. */
 struct tracking {
-    unsigned count; /* of the pages that the process may see */
+    /* track.h: the pages that the instruction may see. */
+    unsigned count;
     vaddr_t exposed[TRACK_MAX_PAGES];
-    cycles_t trapped_at; /* when this trap began */
-    bool only_tracking;  /* this trap would not have happened without it */
+
+    /* window.h: a ring of the pages that trapped last, and how many have entered it. */
+    uint32_t admitted;
+    vaddr_t window[WINDOW_MAX_PAGES];
+
+    /* overhead.h: the clock at the last trap, and the process's own. */
+    uint32_t entered_at, user_time;
+    bool only_tracking; /* that trap would not have happened without tracking */
 };
+
+enum tracking_kind { NOT_TRACKED, TRACKED_EXACTLY, TRACKED_BY_WINDOW };

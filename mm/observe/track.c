@@ -1,32 +1,36 @@
 #include "mm/observe/track.h"
 
-#include "drivers/console.h"
 #include "lib/json.h"
 #include "mm/instance.h"
 #include "mm/observe/future.h"
+#include "mm/observe/record.h"
 #include "mm/observe/replay.h"
 #include "mm/pagetable.h"
 #include "mm/progress/trap_flag.h"
 
-static uint32_t recording[1024];
-static unsigned recorded;
+#define PROGRESS_REFERENCES (1u << 20)
 
-void track_flush_recording(void)
+void track_choose(bool wanted)
 {
-    if (!recorded)
-        return;
-    json_begin_event("references");
-    json_number("bytes", recorded * sizeof *recording);
-    json_end_event();
-    console_write_events((const char *)recording, recorded * sizeof *recording);
-    recorded = 0;
+    bool exact = replay.space || (settings.track != TRACK_WINDOW && trap_flag_works());
+
+    pool.tracking = !wanted ? NOT_TRACKED : exact ? TRACKED_EXACTLY : TRACKED_BY_WINDOW;
 }
 
-static void record(vaddr_t address, bool write)
+void track_tell_policy(const struct fault *fault)
 {
-    recording[recorded++] = REFERENCE(address / PAGE_SIZE, write);
-    if (recorded == COUNT_OF(recording))
-        track_flush_recording();
+    stats.references++;
+    if (!fault->loaded)
+        instance_referenced(&fault->page->policy);
+    if (future_state == FUTURE_FOLLOWED)
+        future_advance(fault->address);
+}
+
+OUT_OF_LINE static void report_progress(void)
+{
+    json_begin_event("progress");
+    json_number("references", stats.references);
+    json_end_event();
 }
 
 static bool already_exposed(const struct tracking *tracking, vaddr_t address)
@@ -49,11 +53,9 @@ void track_reference(const struct fault *fault)
         track_hide_pages(fault->space);
     tracking->exposed[tracking->count++] = address;
 
-    stats.references++;
-    if (!fault->loaded)
-        instance_referenced(&fault->page->policy);
-    if (future_state == FUTURE_FOLLOWED)
-        future_advance(address);
+    track_tell_policy(fault);
+    if (stats.references % PROGRESS_REFERENCES == 0 && !replay.space)
+        report_progress();
 }
 
 void track_hide_pages(struct space *space)
@@ -65,34 +67,16 @@ void track_hide_pages(struct space *space)
         bool present = *pte & PTE_PRESENT;
         /* The error code told of the first access only. D tells whether any was a write. */
         if (settings.record)
-            record(tracking->exposed[i], present && (*pte & PTE_DIRTY));
+            record_reference(tracking->exposed[i], present && (*pte & PTE_DIRTY));
         if (present)
             mapping_hide(mapping_behind(pte));
     }
     tracking->count = 0;
 }
 
-void track_note_trap(struct space *space, const struct trap_frame *frame)
-{
-    space->tracking.trapped_at = read_time_stamp();
-    space->tracking.only_tracking =
-        frame->vector == VECTOR_DEBUG && space->instruction.stepping && !thread_should_yield;
-}
-
-void track_note_fault_end(const struct fault *fault)
-{
-    /* The kernel's own accesses come through the handler too, but are no traps. */
-    if (fault->loaded || thread_user_frame(current_thread)->vector != VECTOR_PAGE_FAULT)
-        return;
-    stats.tracking_traps++;
-    fault->space->tracking.only_tracking = !thread_should_yield;
-}
-
-void track_prepare_to_return(struct space *space, struct trap_frame *frame)
+void track_ask_for_step(struct space *space, struct trap_frame *frame)
 {
     /* If a replay goes to another page next, that trap can hide this one, and save the step. */
     if (space->tracking.count && !replay_moves_on())
         trap_flag_set(space, frame);
-    if (space->tracking.only_tracking)
-        stats.tracking_time += read_time_stamp() - space->tracking.trapped_at;
 }

@@ -11,16 +11,17 @@
 
 #include "mm/fault.h"
 
-/* Every trap passes through these, which step the program and count what tracking costs. */
-void track_note_trap(struct space *space, const struct trap_frame *frame);
-void track_note_fault_end(const struct fault *fault);
-void track_prepare_to_return(struct space *space, struct trap_frame *frame);
+/* Sets pool.tracking. A replay is tracked exactly, and a program may have a window (window.h). */
+void track_choose(bool wanted);
 
 /* The handler has exposed fault->page. */
 void track_reference(const struct fault *fault);
 
+/* Has the instruction single-stepped, if that is how its end must be noticed. */
+void track_ask_for_step(struct space *space, struct trap_frame *frame);
+
 /* Hides the pages exposed to the instruction that has run. */
 void track_hide_pages(struct space *space);
 
-/* Sends the references that record=on has gathered. */
-void track_flush_recording(void);
+/* For both kinds of tracking: the fault is one reference. */
+void track_tell_policy(const struct fault *fault);

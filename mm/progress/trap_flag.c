@@ -18,7 +18,7 @@
 
 void trap_flag_set(struct space *space, struct trap_frame *frame)
 {
-    if (space->instruction.stepping)
+    if (space->instruction.stepping || !trap_flag_works())
         return;
     space->instruction.stepping = true;
     space->instruction.program_steps = frame->eflags & EFLAGS_TRAP;

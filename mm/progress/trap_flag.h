@@ -1,8 +1,15 @@
 /* Single-stepping a program with the trap flag, without the program noticing. */
 #pragma once
 
+#include "kernel/cpu/trap.h"
 #include "mm/space.h"
 
+static inline bool trap_flag_works(void)
+{
+    return cpu_has_trap_flag && settings.trap_flag != TRAP_FLAG_OFF;
+}
+
+/* Does nothing where the flag does not work. */
 void trap_flag_set(struct space *space, struct trap_frame *frame);
 
 /*

@@ -88,7 +88,7 @@ bool policy_type_tracks(const struct policy_type *type, const struct settings *v
 {
     unsigned needs = NEEDS_EVERY_REFERENCE | NEEDS_FUTURE | (replay ? NEEDS_HITS_IN_REPLAY : 0);
 
-    return values->track || values->record || (type->needs & needs);
+    return values->track == TRACK_ON || values->record || (type->needs & needs);
 }
 
 bool policy_type_loads_unreferenced(const struct policy_type *type, const struct settings *values)

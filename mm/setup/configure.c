@@ -7,6 +7,7 @@
 #include "mm/instance.h"
 #include "mm/map/ranges.h"
 #include "mm/moment.h"
+#include "mm/observe/track.h"
 #include "mm/remedy/allocation.h"
 #include "mm/remedy/daemon.h"
 #include "mm/remedy/standby.h"
@@ -64,7 +65,7 @@ static bool build_pool(bool for_replay)
 {
     pool.type = policy_type_find(settings.policy);
     pool.local = is_local(&settings);
-    pool.tracking = policy_type_tracks(pool.type, &settings, for_replay);
+    track_choose(policy_type_tracks(pool.type, &settings, for_replay));
     pool.load_unreferenced = policy_type_loads_unreferenced(pool.type, &settings);
     follow_settings();
     daemon_reset();
@@ -155,10 +156,11 @@ static bool empty_pool(void)
 static bool same_pool(const struct settings *a, const struct settings *b)
 {
     return strcmp(a->policy, b->policy) == 0 && a->frames == b->frames && a->seed == b->seed &&
-           is_local(a) == is_local(b) && a->track == b->track && a->record == b->record &&
+           is_local(a) == is_local(b) && a->track == b->track &&
+           a->track_window == b->track_window && a->record == b->record &&
            a->load_ref == b->load_ref && a->tie == b->tie && a->keep_counts == b->keep_counts &&
            a->age_bits == b->age_bits && a->age_on == b->age_on && a->swap == b->swap &&
-           pool.tracking == policy_type_tracks(pool.type, b, false);
+           !pool.tracking == !policy_type_tracks(pool.type, b, false);
 }
 
 static bool resize_swap(const struct settings *wanted, char *error)

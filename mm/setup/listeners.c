@@ -10,9 +10,11 @@
 #include "mm/observe/library.h"
 #include "mm/observe/load_ref.h"
 #include "mm/observe/moments.h"
+#include "mm/observe/overhead.h"
 #include "mm/observe/replay.h"
 #include "mm/observe/trace.h"
 #include "mm/observe/track.h"
+#include "mm/observe/window.h"
 #include "mm/remedy/allocation.h"
 #include "mm/remedy/daemon.h"
 #include "mm/remedy/load_control.h"
@@ -39,7 +41,7 @@ void on_trap_begins(struct space *space, struct trap_frame *frame)
     if (replay.space && frame->vector == VECTOR_PAGE_FAULT)
         replay_note_trap(read_cr2(), frame);
     if (pool.tracking)
-        track_note_trap(space, frame);
+        overhead_note_trap(space, frame);
 }
 
 bool on_page_found(struct fault *fault, enum fault_result *result)
@@ -49,6 +51,8 @@ bool on_page_found(struct fault *fault, enum fault_result *result)
 
     if (settings.moments)
         moments_report("page_found", fault);
+    if (pool.tracking == TRACKED_BY_WINDOW && !fault->region->locked)
+        window_note_fault(fault);
     if (resident && frame_on_standby(page->frame))
         standby_reclaim(fault);
     if (page->prepaged && !page->in_transit)
@@ -65,9 +69,9 @@ bool on_page_found(struct fault *fault, enum fault_result *result)
         return true;
     if (pool.local)
         allocation_note_use(page, fault->space);
-    if (pool.tracking) /* the trap is of its making, and is no soft fault */
+    if (pool.tracking == TRACKED_EXACTLY)
         hold_page(fault->space, page, false);
-    return pool.tracking;
+    return pool.tracking; /* the trap is then of its making, and is no soft fault */
 }
 
 void on_fault_counted(struct fault *fault)
@@ -132,17 +136,22 @@ void on_fault_ends(struct fault *fault, enum fault_result result)
         moments_note_end(fault);
     if (mapped && fault->region->locked)
         mapping_behind(fault->pte)->locked = true;
-    if (pool.tracking && mapped && page_in_pool(fault->page))
-        track_reference(fault);
+    if (pool.tracking && mapped && page_in_pool(fault->page)) {
+        if (pool.tracking == TRACKED_EXACTLY)
+            track_reference(fault);
+        else
+            window_admit(fault);
+    }
     if (pool.tracking && result == FAULT_DONE)
-        track_note_fault_end(fault);
+        overhead_note_fault_end(fault);
     if (settings.check && (fault->loaded || !pool.tracking)) /* not for a mere tracking trap */
         audit_everything();
 }
 
 bool on_returning(struct space *space, struct trap_frame *frame)
 {
-    lock_settle(space);
+    if (!list_empty(&unlocked_frames))
+        lock_settle(space);
     if (memory_changing || space->demand.suspended) {
         hold_release_all(space); /* the others may need those frames meanwhile */
         space->tracking.only_tracking = false;
@@ -158,8 +167,8 @@ bool on_returning(struct space *space, struct trap_frame *frame)
         if (surplus && evict_page(surplus))
             return true;
     }
-    if (pool.tracking)
-        track_prepare_to_return(space, frame);
+    if (pool.tracking == TRACKED_EXACTLY)
+        track_ask_for_step(space, frame);
     else if (pool.load_unreferenced)
         load_ref_ask_for_step(space, frame);
     return false;

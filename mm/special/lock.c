@@ -8,8 +8,7 @@
 #include "mm/pool.h"
 #include "mm/store/pageout.h"
 
-/* Locked frames whose pages should now rejoin the pool. */
-static struct list unlocked = LIST_INIT(unlocked);
+struct list unlocked_frames = LIST_INIT(unlocked_frames);
 
 static struct frame *frame_alloc_locked(void)
 {
@@ -127,7 +126,7 @@ static bool page_has_locked_mapping(const struct page *page)
 void lock_note_departure(struct page *page)
 {
     if (!page_has_locked_mapping(page))
-        list_move_to_end(&unlocked, &page->frame->link);
+        list_move_to_end(&unlocked_frames, &page->frame->link);
 }
 
 static bool should_rejoin(const struct page *page)
@@ -163,8 +162,8 @@ static bool rejoin(struct page *page, struct space *space)
 
 void lock_settle(struct space *space)
 {
-    for (bool progress = true; progress && !list_empty(&unlocked);) {
-        struct frame *frame = CONTAINER_OF(unlocked.next, struct frame, link);
+    for (bool progress = true; progress && !list_empty(&unlocked_frames);) {
+        struct frame *frame = CONTAINER_OF(unlocked_frames.next, struct frame, link);
         struct page *page = frame->page;
 
         pool_pin(page);

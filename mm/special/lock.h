@@ -6,6 +6,9 @@
 
 #include "mm/fault.h"
 
+/* Locked frames whose pages should now rejoin the pool. */
+extern struct list unlocked_frames;
+
 static inline bool frame_is_locked(const struct frame *frame)
 {
     return frame->number == NO_FRAME;

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import json
 import subprocess
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pagelab import catalog, engine, paths, terminal
+from pagelab import catalog, engine, paths
 from pagelab.errors import PagelabError
 from pagelab.experiment import Event, Experiment
 from pagelab.input import programs, reader
@@ -33,14 +32,15 @@ def least_references(result: Event) -> int:
 def record(base: Experiment, label: str, machine: engine.Options,
            workdir: Path) -> tuple[References, Path]:
     """The references that a program makes in the kernel, and the file that opt takes them in."""
-    if sys.stderr.isatty():
-        terminal.note("Recording, with a trap at every instruction; this takes a while.")
     words, outcome = programs.record(base, machine, workdir)
     references = reader.from_recording(words, workdir, label)
     if status := outcome.result["exit_status"]:
         said = [*outcome.output.splitlines()[-1:], *outcome.messages[:1]]
         references.notes.append(reader.printable(
             ": ".join([f"the recorded run ended with status {status}", *said])))
+    if outcome.result["approximate"]:
+        references.notes.append("the figures are approximate: they leave out the references to "
+                                f"the last {base.setting('track_window')} pages that trapped")
     if len(outcome.result["processes"]) > 1:
         references.notes.append("the program forked, and a recording follows only one process")
     return references, words

@@ -31,6 +31,11 @@ def _with(*names: str) -> Need:
     return Need(lambda one: _is_on(one, *names), f"it goes with the setting {' or '.join(names)}")
 
 
+def _is_tracked(experiment: Experiment) -> bool:
+    needs = catalog.policy(str(experiment.setting("policy")))["needs"]
+    return bool({"every-reference", "future"} & set(needs)) or _is_on(experiment, "record")
+
+
 def _waits(experiment: Experiment) -> bool:
     """Whether the time that the disk takes can change a replay's counts."""
     return _obeys(experiment, "max_writes") or _is_on(experiment, "free_low", "prepage")
@@ -46,6 +51,12 @@ NEEDS: dict[str, Sequence[Need]] = {
     **dict.fromkeys(("pff_low", "pff_high"), [PROGRAMS, Need(
         lambda one: one.setting("allocation") == "pff", "it goes with allocation=pff")]),
     **dict.fromkeys(("trace_every", "trace_limit"), [_with("trace")]),
+    "track": [Need(lambda one: one.setting("track") != "window" or not one.references,
+                   "a replay is always tracked exactly"),
+              Need(lambda one: one.setting("track") != "window" or _is_tracked(one),
+                   "this policy needs only the hardware's bits")],
+    "track_window": [PROGRAMS, Need(lambda one: one.setting("track") == "window"
+                                    or _is_on(one, "trap_flag"), "it goes with track=window")],
     "min_frames": [PROGRAMS, _with("scope", "allocation")],
     "sample_frames": [PROGRAMS, _with("sample_ms")],
     "moments": [Need(lambda one: False, "no command shows its events (docs/protocol.md)")],
@@ -65,10 +76,10 @@ NEEDS: dict[str, Sequence[Need]] = {
              Need(lambda one: not (_obeys(one, "age_on") and _is_on(one, "age_on")),
                   "with age_on=replacement there are no ticks")],
 }
-ALWAYS = ("frames", "swap", "track", "free_low", "handspread", "prepage", "trace", "check",
+ALWAYS = ("frames", "swap", "trap_flag", "free_low", "handspread", "prepage", "trace", "check",
           "fail_disk", "crash", "console", "placement", "tsc_khz")
 # The native engine takes these, and has nothing that they could act on.
-ABOUT_THE_MACHINE = ("swap", "tsc_khz", "skip_idle")
+ABOUT_THE_MACHINE = ("swap", "tsc_khz", "skip_idle", "trap_flag")
 # What a course more likely means by a name, in a replay.
 NAMESAKES = {
     ("policy", "working-set"):

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
+from pagelab import terminal
 from pagelab.errors import PagelabError, Panic, Timeout, UsageError
 from pagelab.experiment import Event, Experiment, Outcome
 from pagelab.machine import archive
@@ -52,6 +53,10 @@ def run(experiments: Sequence[Experiment], options: Options = Options(),
                 for position, event in boot.poll():
                     if event["event"] == "result" and boot.experiments[position].references:
                         _check_replay(boot.outcomes[position])
+                    if event["event"] == "progress":
+                        stack.callback(terminal.progress, "")
+                        terminal.progress(f"Tracked {event['references']:,} references; "
+                                          "--set track=window is quicker, and approximate")
                     if listener:
                         listener(indices[position], event)
                 if boot.finished:

@@ -40,7 +40,19 @@ def conventions(results: Sequence[Event]) -> str:
            else "aging's ties go to the first from the hand" if "age_on=replacement" in words
            else "a tie goes to the page loaded earliest")
     return "; ".join(filter(None, (f"frames start empty, cold faults count, {tie}",
-                                   ", ".join(words))))
+                                   ", ".join(words), approximation(results))))
+
+
+def approximation(results: Sequence[Event]) -> str:
+    """Says whose counts are approximate, and why; empty if all are exact."""
+    rough = [result for result in results if result.get("approximate")]
+    if not rough:
+        return ""
+    names, settings = dict.fromkeys(one["policy"] for one in rough), rough[0]["settings"]
+    why = (f"tracked through a window of {settings['track_window']} pages"
+           if rough[0]["references"] else "load_ref=0 cannot be kept to")
+    forced = "" if settings["track"] == "window" else ", since the CPU has no trap flag"
+    return f"APPROXIMATE for {', '.join(names)}: {why}{forced}"
 
 
 def name_step(step: Event, references: References) -> Event:

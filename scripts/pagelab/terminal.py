@@ -79,3 +79,10 @@ def note(text: str) -> None:
 def print_json(answer: Mapping[str, object]) -> None:
     """Prints the one object that --json promises."""
     print(json.dumps({"schema": SCHEMA, **answer}))
+
+
+def progress(text: str) -> None:
+    """Shows a line that the next one replaces, and that no text clears. Only on a terminal."""
+    if sys.stderr.isatty():
+        sys.stderr.write(f"\r\x1b[K{text[:columns() - 1]}\r")
+        sys.stderr.flush()

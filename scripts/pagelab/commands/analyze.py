@@ -80,7 +80,7 @@ def _load(args: argparse.Namespace, workdir: Path) -> reader.References:
                          "quote a program with its arguments: --run 'sort 1000'")
     base = programs.experiment(args, programs.split(args.run), options.common_settings(args),
                                workdir)
-    effects.tell(options.common_settings(args), [base])
+    effects.tell(options.common_settings(args), [base.changed(record="on")])
     machine = options.machine(args)
     # Recording is slow, so a plain run first finds out whether it could end within the limit.
     length = analyze_tool.least_references(engine.run_one(base, machine).result)

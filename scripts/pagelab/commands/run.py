@@ -20,6 +20,7 @@ REMEDIES = {"reclaims": "reclaimed without I/O", "cleaned": "cleaned ahead",
             "prepaged": "prepaged", "prepage_used": "of those used",
             "prepage_wasted": "of those wasted", "suspensions": "suspensions"}
 LEAKS = {"leaked_frames": "frame", "leaked_slots": "slot", "leaked_blocks": "heap block"}
+MANY_STEPS = 1_000_000
 USUAL_OPTIONS = ("--policy", "--frames", "--set", "--copies", "--also", "--record", "--json",
                  "--stdin", "--save", "--data", "--env", "--root", "--libc", "--source",
                  "--cflags")
@@ -65,7 +66,8 @@ def prepare(args: argparse.Namespace, machine: engine.Options, workdir: Path) ->
     experiment = programs.with_copies(
         programs.experiment(args, words, options.settings(args), workdir),
         options.copies(args.copies))
-    effects.tell(options.settings(args), [experiment])
+    effects.tell(options.settings(args),
+                 [experiment.changed(record="on") if args.record else experiment])
     if args.save:
         saving.require_folder(args.save)
         experiment = experiment._replace(save=True)
@@ -111,6 +113,8 @@ def _time_lines(result: Event) -> Iterator[str]:
         yield (f"Tracking: {count(result['references'], 'reference')} seen, by "
                f"{count(result['tracking_traps'], 'trap')} and "
                f"{count(result['step_traps'], 'single step')} in {result['tracking_ms']:,.1f} ms")
+    if result["step_traps"] > MANY_STEPS:
+        yield "  --set track=window is many times quicker, and approximate"
     if result["settings"]["latency"]:
         yield (f"Disk: {count(disk['requests'], 'request')}, busy {disk['busy_ms']:,.1f} ms, queue "
                f"{disk['mean_queue']:.1f} on average and {disk['max_queue']} at most")
