@@ -70,7 +70,8 @@ def test_without_a_trap_flag_a_replay_is_still_exact():
     references = [one for one in replays.generate(3, 60, 7) for _ in range(1 + one[0] % 3)]
     settings = [{"policy": policy, "frames": 4, "load_ref": load_ref, "steps": 70}
                 for policy in catalog.policies() for load_ref in (0, 1)]
-    stepped, unstepped = (replays.run(references, [{**one, "trap_flag": flag} for one in settings])
+    stepped, unstepped = (replays.replay(references,
+                                         [{**one, "trap_flag": flag} for one in settings])
                           for flag in ("auto", "off"))
     assert any(outcome.result["step_traps"] for outcome in stepped)
     for one, expected, outcome in zip(settings, stepped, unstepped):
