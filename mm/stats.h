@@ -23,6 +23,7 @@ struct stats {
     uint32_t reclaims, cleaned; /* by way of the page-out daemon */
     uint32_t prepaged, prepage_used, prepage_wasted;
     uint32_t suspensions;
+    uint32_t lock_refusals, reserve_refusals; /* calls that lock_limit or swap_reserve made fail */
 
     uint32_t disk_requests, disk_max_queue;
     cycles_t disk_busy_time, disk_request_time; /* the latter from arrival to completion */

@@ -293,6 +293,7 @@ static void write_result(const struct settings *values)
     json_number("zero_fills", replay.counts.faults - replay.counts.swap_ins);
     json_number("traps", 0);
     json_number("own_traps", 0);
+    json_number("last_resorts", last_resorts);
     json_end_event();
 }
 
@@ -304,6 +305,7 @@ void native_replay(struct trace *trace, const struct policy_type *type,
     if ((type->needs & NEEDS_FUTURE) && !trace->next_use)
         foresee(trace);
     replay = (struct replay){.trace = trace};
+    last_resorts = 0;
     replay.pages = native_alloc(trace->pages, sizeof *replay.pages);
     for (uint32_t page = 0; page < trace->pages; page++)
         instance_init_page(&replay.pages[page].policy);

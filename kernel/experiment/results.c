@@ -10,6 +10,7 @@
 #include "mm/observe/trace.h"
 #include "mm/progress/trap_flag.h"
 #include "mm/remedy/working_set.h"
+#include "mm/setup/catalog.h"
 
 #define RECORDS_MAX 256
 
@@ -48,6 +49,9 @@ static const struct total {
     {"prepage_used", &stats.prepage_used},
     {"prepage_wasted", &stats.prepage_wasted},
     {"suspensions", &stats.suspensions},
+    {"last_resorts", &last_resorts},
+    {"lock_refusals", &stats.lock_refusals},
+    {"reserve_refusals", &stats.reserve_refusals},
     {"allocations", &stats.allocations},
     {"leaked_frames", &results.leaked_frames},
     {"leaked_slots", &results.leaked_slots},
@@ -66,7 +70,7 @@ static struct times times_now(void)
 void results_begin(void)
 {
     stats = (struct stats){0};
-    exits = 0;
+    exits = last_resorts = 0;
     library_forget_counts();
     results = (struct results){.start = times_now(), .traps_before = page_fault_traps};
     results.end = results.start;

@@ -41,7 +41,7 @@ static const char *why_unmapped(struct space *space, vaddr_t address,
         return "the kernel's memory";
     if (address >= frame->esp - MIN(frame->esp, STACK_GUARD) && address < region_stack_floor() &&
         address > space->heap_end && frame->esp < region_stack_floor() + STACK_GUARD)
-        return "stack overflow: see the setting stack_limit";
+        return "stack overflow: --set stack_limit=N allows N KiB";
     if (address >= space->heap_end && address - space->heap_end < STACK_GUARD)
         return "just past the end of the heap";
     return "in no region";
@@ -69,7 +69,7 @@ static const char *why_unavailable(enum fault_result result)
     case FAULT_PAGER_GONE:
         return "whose pager has ended";
     case FAULT_PAGER_SILENT:
-        return "whose pager did not answer in time";
+        return "whose pager did not answer in time (--set pager_ms=N waits N ms)";
     case FAULT_OWN_PAGER:
         return "which only this process could supply";
     default:

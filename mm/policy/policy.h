@@ -147,6 +147,9 @@ void page_clear_referenced(struct policy_page *page);
 /* Starts to clean a dirty, evictable page. The write may be over on return, or never start. */
 void page_start_write(struct policy_page *page);
 
+/* In `victim`: the policy's rule found nobody, and it settles for less. Results count these. */
+void policy_count_last_resort(void);
+
 /* Zeroed memory, or NULL. */
 void *policy_alloc(size_t size);
 void policy_free(void *memory);

@@ -66,6 +66,7 @@ static struct policy_page *settle_for_less(struct policy *policy)
                        last_use_age(page), policy->settings->tau);
         return page;
     }
+    policy_count_last_resort();
     if (policy->settings->fallback == FALLBACK_OLDEST) {
         page = find_oldest(policy);
         policy_explain(policy, "no page was both old and clean, and it is the oldest, at age %u",

@@ -73,7 +73,7 @@ OUT_OF_LINE void contention_overcome(enum obstacle obstacle, struct space *space
     if (obstacle == POLICY_WAITS)
         thread_sleep(&pool.changed);
     else if (obstacle == SWAP_FULL)
-        oom_make_room(space, "swap is full");
+        oom_make_room(space, "swap is full (--set swap=N gives it N MiB)");
     else if (obstacle == NOTHING_EVICTABLE && !wait_for_frame(space))
         space_kill(space, SIGKILL,
                    "one instruction needs more pages than the pool has frames (%u); "

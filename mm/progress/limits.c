@@ -20,7 +20,10 @@ bool region_may_lock(struct space *space, uint32_t bytes)
 {
     uint64_t total = (uint64_t)region_locked_bytes(space, 0, USER_TOP) + bytes;
 
-    return space->thread->system || total <= (uint64_t)settings.lock_limit * KIB;
+    bool allowed = space->thread->system || total <= (uint64_t)settings.lock_limit * KIB;
+
+    stats.lock_refusals += !allowed;
+    return allowed;
 }
 
 uint32_t region_mapped_bytes(struct space *space, vaddr_t start, vaddr_t end)

@@ -24,5 +24,6 @@ bool reserve_allows(uint32_t more_pages)
         for_each_region(region, space)
             reserved += reserve_needed(region);
     }
+    stats.reserve_refusals += reserved > swap_slots.size;
     return reserved <= swap_slots.size;
 }

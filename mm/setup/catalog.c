@@ -141,3 +141,10 @@ const char *instance_check(struct policy *policy)
             return "a resident page is in the frame that it names";
     return policy->type->check ? policy->type->check(policy) : NULL;
 }
+
+uint32_t last_resorts;
+
+void policy_count_last_resort(void)
+{
+    last_resorts++;
+}

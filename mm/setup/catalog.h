@@ -27,3 +27,6 @@ void instance_destroy(struct policy *policy);
 
 /* The rule that the instance's lists break, or NULL. */
 const char *instance_check(struct policy *policy);
+
+/* Calls of policy_count_last_resort, by all instances. Each experiment sets it to 0. */
+extern uint32_t last_resorts;

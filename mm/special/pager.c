@@ -253,6 +253,7 @@ int pager_supply(struct space *server, uint32_t index, vaddr_t buffer)
 
     /* Nobody else can take these frames back, so they have the limit that locked ones have. */
     bool allowed = pager->resident < settings.lock_limit / (PAGE_SIZE / KIB);
+    stats.lock_refusals += !allowed;
     void *memory = allowed ? phys_alloc() : NULL;
     if (!memory)
         return -ENOMEM;

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from pagelab import catalog
@@ -112,9 +112,21 @@ def footer(results: Sequence[Event], source: str) -> str:
             f"Conventions: {conventions(results)}")
 
 
-def future_warning(result: Event) -> str | None:
-    reason = FUTURE_WARNINGS.get(result.get("future") or "")
-    return reason and f"{result['policy']}'s count is not the optimum: {reason}"
+def warnings(result: Event) -> Iterator[str]:
+    """What a reader of its counts should know."""
+    if reason := FUTURE_WARNINGS.get(result.get("future") or ""):
+        yield f"{result['policy']}'s count is not the optimum: {reason}"
+    settings = result["settings"]
+    if settings["fallback"] == "clean" and result["last_resorts"] > result["evictions"] / 2:
+        yield (f"most of {result['policy']}'s victims came from its last resort, any clean page, "
+               f"since none was older than tau = {settings['tau']}; try --set fallback=oldest, or "
+               "a smaller --set tau=N")
+    if result.get("lock_refusals"):
+        yield (f"a call failed at the limit of {settings['lock_limit']:,} KiB on locked memory; "
+               "--set lock_limit=N allows N KiB")
+    if result.get("reserve_refusals"):
+        yield (f"a call failed because swap_reserve=on could reserve no more of {settings['swap']} "
+               "MiB of swap; --set swap=N gives it N MiB")
 
 
 def describe_fault(event: Event) -> str:

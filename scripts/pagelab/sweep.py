@@ -148,7 +148,7 @@ def anomalies(rows: Sequence[Event]) -> Iterator[tuple[Event, Event]]:
 
 
 def warnings(answers: Sequence[Event]) -> Iterator[str]:
-    yield from dict.fromkeys(filter(None, map(results.future_warning, answers)))
+    yield from dict.fromkeys(text for answer in answers for text in results.warnings(answer))
     failed = [answer for answer in answers if answer["exit_status"]]
     if failed:
         first = failed[0]

@@ -156,7 +156,7 @@ def test_the_time_limit_is_for_each_request():
     outputs("pagers a_pager_that_answers_is_not_silent", pager_ms=300)
     [outcome] = guests.run([guests.experiment("pagers a_pager_that_answers_is_not_silent",
                                               pager_ms=50)])
-    assert "whose pager did not answer in time" in outcome.messages[0]
+    assert "whose pager did not answer in time (--set pager_ms=N" in outcome.messages[0]
 
 
 def test_stepping_through_code_in_a_huge_page_hides_the_trap_flag():

@@ -1,5 +1,6 @@
 """pagelab run, and compare on programs."""
 
+import json
 import os
 import re
 import signal
@@ -197,3 +198,43 @@ def test_the_checkout_may_be_anywhere(pagelab, program, tmp_path):
         (root / name).symlink_to(paths.ROOT / name)
     run = pagelab("run", program('printf("here");'), env={"PAGELAB_ROOT": str(root)})
     assert run.stdout == "here"
+
+
+MERGE = """static char in[8][8 * 4096], out[64 * 4096];
+int main(void) { for (int i = 0; i < 64 * 4096; i += 64) out[i] = in[i / 64 % 8][i / 8]; }
+"""
+
+
+def test_wsclocks_last_resort_is_pointed_out_and_has_a_cure(pagelab, tmp_path):
+    (tmp_path / "merge.c").write_text(MERGE)
+    words = ("--policy", "wsclock", "--frames", 16, tmp_path / "merge.c")
+    clean, oldest = (pagelab("run", "--json", "--set", f"fallback={value}", *words)
+                     for value in ("clean", "oldest"))
+    assert "last resort" in clean.stderr and "--set fallback=oldest" in clean.stderr
+    assert "last resort" not in oldest.stderr
+    assert json.loads(clean.stdout)["faults"] > 4 * json.loads(oldest.stdout)["faults"]
+
+
+@pytest.mark.parametrize("words", [
+    ["compare"], ["compare", "--engine", "native"], ["report", "-o", "page.html"]])
+def test_tables_point_out_the_last_resort_only_where_it_chose_most(pagelab, tmp_path, words):
+    for tau, warned in ((100, True), (1, False)):
+        run = pagelab(*words, "--policy", "wsclock,clock", "--frames", 4, "--set", f"tau={tau}",
+                      "--set", "tick=1", "1 2 3 4 5 6 1 2 3 4 5 6", cwd=tmp_path)
+        assert ("--set fallback=oldest" in run.stderr) == warned
+        if words[0] == "report":
+            assert ("fallback=oldest" in (tmp_path / "page.html").read_text()) == warned
+
+
+@pytest.mark.parametrize("settings, statement, named", [
+    (["swap=0"], "memset(malloc(1 << 20), 1, 1 << 20)", "swap"),
+    (["swap=1", "swap_reserve=on"], "return !malloc(4 << 20)", "swap"),
+    (["stack_limit=16"], "memset(alloca(20000), 1, 20000)", "stack_limit"),
+    (["lock_limit=4"], "return mlock(malloc(9000), 9000)", "lock_limit"),
+])
+def test_a_limit_that_is_reached_names_its_setting(pagelab, tmp_path, settings, statement, named):
+    headers = "".join(f"#include <{name}.h>\n" for name in "alloca stdlib string sys/mman".split())
+    (tmp_path / "mine.c").write_text(f"{headers}int main(void) {{ {statement}; }}\n")
+    run = pagelab("run", *(word for one in settings for word in ("--set", one)),
+                  tmp_path / "mine.c", status=None)
+    assert run.returncode and f"--set {named}=N" in run.stderr

@@ -157,8 +157,7 @@ def summary(result: Event) -> Iterator[str]:
 
 
 def warnings(result: Event) -> Iterator[str]:
-    if warning := results.future_warning(result):
-        yield warning
+    yield from results.warnings(result)
     for key, noun in LEAKS.items():
         if result[key]:
             yield f"the kernel leaked {count(result[key], noun)}"

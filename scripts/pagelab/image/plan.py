@@ -21,6 +21,7 @@ COUNTS = (
     *MUST_BE_ZERO, "faults", "evictions", "writebacks", "swap_ins", "references", "cold_faults",
     "zero_fills", "file_reads", "cow_copies", "soft_faults", "tracking_traps", "step_traps",
     "reclaims", "cleaned", "prepaged", "prepage_used", "prepage_wasted", "suspensions",
+    "last_resorts", "lock_refusals", "reserve_refusals",
     "allocations", "virtual_ms", "cpu_percent", *(f"{region}_faults" for region in REGIONS),
 )
 OUTPUT = "output"
