@@ -45,7 +45,8 @@ debug-build: build/debug/kernel.elf
 define kernel_build
 build/$1/%.o: %.c mk/kernel.mk
 	@mkdir -p $$(@D)
-	$$(COMPILING)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_$1) $(KEEP_CALLERS) -c $$< -o $$@
+	$$(COMPILING)$(TARGET_CC) $(KERNEL_CFLAGS) $(KERNEL_CFLAGS_$1) $(KEEP_CALLERS) $$(DEBUG_EXTRA) \
+		-c $$< -o $$@
 
 build/$1/%.o: %.asm
 	@mkdir -p $$(@D)

@@ -32,7 +32,7 @@ SOURCES = (
     ".vscode", *(page.name for page in paths.ROOT.glob("*.md")),
 )
 OUTPUTS = (
-    paths.kernel("release"), paths.kernel("debug"), paths.DESCRIPTION,
+    paths.kernel("release"), paths.kernel("debug"), paths.UNOPTIMISED_REPLAY, paths.DESCRIPTION,
     *map(paths.tool, ("native", "trace", "analyze")),
     paths.PROGRAMS, paths.PROGRAMS_WITH_DEBUG_INFO, paths.GUEST_TESTS,
     paths.TOOLCHAIN, paths.CFLAGS, paths.LDFLAGS, paths.LIBC, paths.CRT0,

@@ -12,6 +12,7 @@ volatile bool stop_here[PAGE_SIZE] __attribute__((aligned(PAGE_SIZE)));
 
 FOR_GDB struct debug_wanted debug_wanted;
 FOR_GDB volatile struct debug_stop debug_stop;
+FOR_GDB struct debug_traps debug_traps[KERNEL_STACK_COUNT];
 FOR_GDB struct debug_description debug_description;
 
 static bool matches(const struct debug_pattern *pattern, vaddr_t address, int pid, unsigned kind)
@@ -49,6 +50,19 @@ void debug_note_victim(const struct page *victim)
     if (!debug_wanted.skip && matches(&debug_wanted.eviction, mapping ? mapping->address : 0,
                                       mapping ? mapping->space->pid : 0, 0))
         ask_for_stop(victim);
+}
+
+FOR_GDB OUT_OF_LINE void debug_trap_reached(void)
+{
+    __asm__ volatile("nop"); /* or the call would be optimised away */
+}
+
+void debug_note_trap(void)
+{
+    struct debug_traps *traps = &debug_traps[current_thread->stack];
+
+    if (++traps->seen == traps->wanted)
+        debug_trap_reached();
 }
 
 FOR_GDB void debug_describe(void)

@@ -44,6 +44,17 @@ extern volatile struct debug_stop {
 void debug_note_fault(const struct fault *fault);
 void debug_note_victim(const struct page *victim);
 
+/*
+ * For `--at trap`. A trap has no fault's number yet, so a first run learns which of its thread's
+ * traps becomes that fault, and a second runs until debug_trap_reached. One for each kernel stack.
+ */
+extern struct debug_traps {
+    uint32_t seen, wanted;
+} debug_traps[KERNEL_STACK_COUNT];
+
+void debug_note_trap(void);
+void debug_trap_reached(void);
+
 /* A policy's state in its own words. gdb sets the first two fields and calls debug_describe. */
 extern struct debug_description {
     struct policy *policy;

@@ -36,6 +36,8 @@ bool listeners_wanted(void)
 
 void on_trap_begins(struct space *space, struct trap_frame *frame)
 {
+    if (settings.trace | debug_wanted.has_patterns)
+        debug_note_trap();
     if (settings.moments)
         moments_note_trap(space, frame);
     if (replay.space && frame->vector == VECTOR_PAGE_FAULT)

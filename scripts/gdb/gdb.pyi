@@ -9,11 +9,13 @@ COMMAND_USER: int
 COMPLETE_EXPRESSION: int
 COMPLETE_NONE: int
 SIGTRAMP_FRAME: int
+SYMBOL_LOC_OPTIMIZED_OUT: int
 SYMBOL_LOC_TYPEDEF: int
 SYMBOL_STRUCT_DOMAIN: int
 SYMBOL_VAR_DOMAIN: int
 TYPE_CODE_ARRAY: int
 TYPE_CODE_FUNC: int
+TYPE_CODE_INT: int
 TYPE_CODE_PTR: int
 TYPE_CODE_STRUCT: int
 VERSION: str
@@ -26,12 +28,14 @@ class GdbError(Exception): ...
 class Field:
     name: str
     bitpos: int
+    type: Type
 
 class Type:
     code: int
     name: str | None
     tag: str | None
     sizeof: int
+    objfile: Objfile | None
     def __getitem__(self, name: str) -> Field: ...
     def fields(self) -> list[Field]: ...
     def pointer(self) -> Type: ...
@@ -54,6 +58,7 @@ class Value:
 
 class Symtab:
     filename: str
+    objfile: Objfile
     def static_block(self) -> Block: ...
 
 class Symtab_and_line:
@@ -111,7 +116,7 @@ class Breakpoint:
     number: int
     silent: bool
     def __init__(self, spec: str, type: int = ..., wp_class: int = ...,
-                 internal: bool = ...) -> None: ...
+                 internal: bool = ..., temporary: bool = ...) -> None: ...
 
 class Command:
     def __init__(self, name: str, command_class: int, completer: int, prefix: bool = ...) -> None: ...
@@ -130,6 +135,7 @@ def breakpoints() -> tuple[Breakpoint, ...]: ...
 def current_progspace() -> Progspace: ...
 def execute(command: str, to_string: bool = ...) -> str: ...
 def find_pc_line(address: int) -> Symtab_and_line: ...
+def lookup_static_symbols(name: str, domain: int) -> list[Symbol]: ...
 def lookup_objfile(name: str) -> Objfile: ...
 def newest_frame() -> Frame: ...
 def objfiles() -> list[Objfile]: ...

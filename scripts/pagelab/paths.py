@@ -33,6 +33,7 @@ DOCS = ROOT / "docs"
 
 PROGRAMS = BUILD / "user" / "bin"
 PROGRAMS_WITH_DEBUG_INFO = BUILD / "user" / "elf"
+UNOPTIMISED_REPLAY = BUILD / "debug" / "replay"
 GUEST_TESTS = BUILD / "user" / "tests"
 GUEST_MANIFEST = ROOT / "tests" / "guest" / "manifest"
 

@@ -55,10 +55,14 @@ def program(tmp_path_factory):
 
 
 def as_pattern(shown):
-    """Addresses and line numbers may differ, and ... stands for anything."""
+    """Addresses and line numbers may differ, and ... stands for anything.
+
+    gdb gives a frame's address unless that is the start of a line, which is the compiler's affair.
+    """
     pattern = ""
     for line in shown.splitlines():
-        text = re.sub(r"0x[0-9a-f]{8}", "0x[0-9a-f]{8}", re.escape(line))
+        text = re.escape(re.sub(r"^(#\d+  )(0x\w+ in )?", r"\1FRAME", line))
+        text = re.sub(r"0x[0-9a-f]{8}", "0x[0-9a-f]{8}", text).replace("FRAME", r"(0x\w+ in )?")
         text = re.sub(r"\.c:\d+", r".c:\\d+", text).replace(re.escape("..."), ".*")
         pattern += r"(?:.*\n)*" if line == "..." else text + r"\n"
     return pattern

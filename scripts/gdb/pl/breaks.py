@@ -26,6 +26,8 @@ KINDS = {
 
 # An editor needs gdb's own report of each stop. On a terminal ours takes its place.
 quiet = True
+# Whether the kernel numbers its traps, as it does with trace=on. `--at trap` needs that.
+count_traps = False
 
 
 class Condition(NamedTuple):
@@ -80,6 +82,27 @@ class Break(gdb.Breakpoint):
         return f"{line}. It was chosen because {reason}." if reason else f"{line}."
 
 
+class HandlerEntry(gdb.Breakpoint):
+    """The handler's first line, for one fault. A system call may touch other pages before it."""
+
+    def __init__(self, number: int, pid: int, address: int) -> None:
+        super().__init__(kernel.HANDLER, internal=True, temporary=True)
+        self.silent = quiet
+        self.fault, self.pid, self.address = number, pid, address
+        self.name = ""
+
+    def stop(self) -> bool:
+        process = kernel.current_process()
+        if not process or process.pid != self.pid:
+            return False
+        self.name = process.name
+        return process.trap.vector == kernel.PAGE_FAULT or kernel.handled_address() == self.address
+
+    def headline(self) -> str:
+        return (f"Fault {self.fault} begins: {self.name} (pid {self.pid}) needs page "
+                f"{words.page_at(self.address)}, and the handler has done nothing yet.")
+
+
 def _all() -> list[Break]:
     return [one for one in gdb.breakpoints() if isinstance(one, Break)]
 
@@ -96,7 +119,7 @@ def _want_next_number(breaks: Sequence[Break]) -> None:
     done = kernel.faults_so_far()
     numbers = [one.wanted.number or 0 for one in breaks if one.enabled]
     kernel.want_number(min((number for number in numbers if number > done), default=0),
-                       has_patterns=0 in numbers)
+                       has_patterns=count_traps or 0 in numbers)
 
 
 def _tell_kernel(without: gdb.Breakpoint | None = None) -> None:
@@ -115,6 +138,7 @@ def _tell_kernel(without: gdb.Breakpoint | None = None) -> None:
 
 
 def follow_changes() -> None:
+    _tell_kernel()
     enabled: dict[int, bool] = {}
 
     def modified(one: gdb.Breakpoint) -> None:  # which every hit counts as

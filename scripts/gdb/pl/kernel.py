@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import gdb
 
-from pl.values import (NONE, address_of, elements, enum_name, label, offset, optional, register,
-                       store, struct, struct_at, text_of, variable, word)
+from pl.values import (NONE, address_of, elements, enum_name, is_linked, label, offset, optional,
+                       register, store, struct, struct_at, text_of, variable, word)
 
 # Macros, which the release build's debug information lacks.
 PAGE_SIZE = 4096
@@ -31,7 +31,7 @@ POWER_OFF = "power_off"
 PANICS = ("panic", "panic_at")
 STOP = "stop_here[0]"
 SOURCES = ("zero", "file", "swap", "copy")  # enum page_source
-FRAME_TYPE, PTE_TYPE, PDE_TYPE = "frame", "pte_t", "pde_t"
+TRAP_REACHED = "debug_trap_reached"
 
 
 def stack() -> Iterator[gdb.Frame]:
@@ -146,6 +146,11 @@ class Process:
         return next((one for one in self.regions() if one.start <= address < one.end), None)
 
 
+def space_name(address: int) -> str:
+    value = struct_at("space", address)
+    return f"{text_of(value['name'])}, pid {int(value['pid'])}"
+
+
 def processes() -> list[Process]:
     return [Process(address) for address in elements(variable("processes"), "process")]
 
@@ -228,13 +233,53 @@ def _fault_variable(frames: list[gdb.Frame]) -> int:
     return matched if 0 < matched - register("esp") < KERNEL_STACK_STEP - PAGE_SIZE else 0
 
 
+def handled_address() -> int:
+    """The handler's argument, if this stop is in the handler itself; else CR2."""
+    try:
+        if gdb.newest_frame().name() == HANDLER:
+            return int(gdb.newest_frame().read_var("address"))
+    except (ValueError, RuntimeError):  # it is optimised out
+        pass
+    return register("cr2")
+
+
 def current_fault() -> Fault | None:
     frames = list(stack())
     address = _fault_variable(frames)
     # Until the handler has filled it in, the struct holds whatever was on the stack.
     filled_in = address and (HANDLER in (frame.name() for frame in frames[1:]) or
-                             word(address + offset("fault", "address")) == register("cr2"))
+                             word(address + offset("fault", "address")) == handled_address())
     return Fault(address) if filled_in else None
+
+
+def unset_fields(address: int) -> set[str]:
+    """Those of a struct fault that the handler has not come to. They hold what the stack held."""
+    value, running = struct_at("fault", address), current_fault()
+    everything = {field.name for field in value.type.fields()}
+    if not is_linked(int(value["space"]), "space") or (
+            not running and address == _fault_variable(list(stack()))):
+        return everything
+    unset = set() if value["number"] else {"number", "cold", "source", "eviction"}
+    wanted = int(value["address"])
+    region = Region(int(value["region"])) if is_linked(int(value["region"]), "region") else None
+    if not region or not region.start <= wanted < region.end:
+        return unset | {"region", "pte", "page"}
+    pde = int(value["space"]["directory"][wanted // PAGE_SIZE // TABLE_ENTRIES])
+    pte = KERNEL_BASE + pde - pde % PAGE_SIZE + wanted // PAGE_SIZE % TABLE_ENTRIES * 4
+    if int(value["pte"]) != pte:
+        return unset | {"pte", "page"}
+    page = page_behind(word(pte))
+    return unset if page and page.address == int(value["page"]) else unset | {"page"}
+
+
+def current_trap() -> tuple[int, int]:
+    """The current thread's stack and the number of its latest trap: the same in every run."""
+    stack_index = int(variable("current_thread")["stack"])
+    return stack_index, int(variable("debug_traps")[stack_index]["seen"])
+
+
+def want_trap(stack_index: int, number: int) -> None:
+    store(variable("debug_traps")[stack_index]["wanted"], number)
 
 
 def faults_so_far() -> int:
@@ -254,6 +299,11 @@ class Pool:
         self.free = int(value["taken"]["free"]) + int(variable("standby")["count"])
         self.local, self.tracking = bool(value["local"]), bool(value["tracking"])
         self._frames = value["frames"]
+
+    def has(self, address: int) -> bool:
+        """Whether one of its struct frames is there."""
+        number, rest = divmod(address - int(self._frames), struct("frame").sizeof)
+        return 0 <= number < self.size and not rest
 
     def frame(self, number: int) -> Frame:
         return Frame(int(self._frames + number))

@@ -1,13 +1,18 @@
-"""Pretty-printers for pte_t, pde_t and struct frame. `print -raw-values --` goes without them."""
+"""Prints the kernel's values as a person would write them. `print -raw-values --` goes without."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+
 import gdb
 
-from pl import kernel, words
+from pl import breaks, kernel, values, words
+
+UNSET = "<not known yet>"
+DECIMAL_IN_A_TRAP_FRAME = ("vector",)
 
 
-class Printer:
+class Text:
     def __init__(self, text: str) -> None:
         self._text = text
 
@@ -15,22 +20,101 @@ class Printer:
         return self._text
 
 
-def _frame(address: int) -> str:
-    frame = kernel.Frame(address)
+class Fields:
+    """A struct, with words in place of some of its fields."""
+
+    def __init__(self, value: gdb.Value, instead: dict[str, str]) -> None:
+        self._value, self._instead = value, instead
+
+    def children(self) -> Iterator[tuple[str, str | gdb.Value]]:
+        for field in self._value.type.strip_typedefs().fields():
+            yield field.name, self._instead.get(field.name) or self._value[field.name]
+
+
+def _page_of(page: kernel.Page) -> str:
+    return f"page {words.page_name(page)}{f' of pid {words.owners(page)}' * bool(page.mappings)}"
+
+
+def _bits(page: kernel.Page) -> str:
+    return f"R={page.referenced:d} M={page.dirty:d}"
+
+
+def _frame(value: gdb.Value) -> Text:
+    frame = kernel.Frame(int(value.address))
     page = frame.page
-    holds = "empty" if not page else (
-        f"page {words.page_name(page)}{f' of pid {words.owners(page)}' * bool(page.mappings)}, "
-        f"R={page.referenced:d} M={page.dirty:d}")
-    return f"{{{words.frame_name(frame)} at physical {frame.physical:#010x}: {holds}}}"
+    holds = f"{_page_of(page)}, {_bits(page)}" if page else "empty"
+    return Text(f"{{{words.frame_name(frame)} at physical {frame.physical:#010x}: {holds}}}")
 
 
-def lookup(value: gdb.Value) -> Printer | None:
+def _page(value: gdb.Value) -> Text | None:
+    if not values.is_linked(int(value.address), "page"):
+        return None
+    page = kernel.Page(int(value.address))
+    parts = [page.kind + f" of {page.file}" * bool(page.file), words.whereabouts(page),
+             *[_bits(page)] * bool(page.frame), *page.states]
+    return Text(f"{{{_page_of(page)}: {', '.join(parts)}}}")
+
+
+def _fault(value: gdb.Value) -> Fields:
+    instead = dict.fromkeys(kernel.unset_fields(int(value.address)), UNSET)
+    if "eviction" not in instead and not value["eviction"]["happened"]:
+        instead["eviction"] = "<none>"
+    return Fields(value, instead)
+
+
+def _eviction(value: gdb.Value) -> Text:
+    if not value["happened"]:
+        return Text("<none>")
+    pid, address = int(value["pid"]), int(value["address"])
+    victim = f"page {words.page_at(address)} of pid {pid}" if pid else "a page that nobody mapped"
+    return Text(f"{{{victim}{', written back' * bool(value['writeback'])}}}")
+
+
+def _trap_frame(value: gdb.Value) -> Fields:
+    return Fields(value, {field.name: f"{int(value[field.name]):#x}"
+                          for field in value.type.fields()
+                          if field.name not in DECIMAL_IN_A_TRAP_FRAME
+                          and field.type.strip_typedefs().code == gdb.TYPE_CODE_INT})
+
+
+BY_TYPE: dict[str, Callable[[gdb.Value], Text | Fields | None]] = {
+    "vaddr_t": lambda value: Text(f"{int(value):#010x}"),
+    "paddr_t": lambda value: Text(f"physical {int(value['value']):#010x}"),
+    "slot_t": lambda value: Text("NO_SLOT") if values.optional(value) is None else None,
+    "pte_t": lambda value: Text(words.entry(int(value))),
+    "pde_t": lambda value: Text(words.entry(int(value), in_directory=True)),
+    "eviction": _eviction, "trap_frame": _trap_frame,
+}
+# These follow pointers from the struct, so they need to know where it is.
+IN_MEMORY = {"frame": _frame, "page": _page, "fault": _fault}
+
+# What a pointer leads to, in a few words.
+TARGETS: dict[str, Callable[[int], str]] = {
+    "page": lambda address: f"page {words.page_name(kernel.Page(address))}",
+    "region": lambda address: words.region(kernel.Region(address)),
+    "space": kernel.space_name,
+}
+
+
+def _pointer(address: int, target: str) -> Text | None:
+    if target == "frame" and kernel.Pool().has(address):
+        return Text(f"{address:#x} <{words.frame_name(kernel.Frame(address))}>")
+    if target in TARGETS and values.is_linked(address, target):
+        return Text(f"{address:#x} <{TARGETS[target](address)}>")
+    return None
+
+
+def lookup(value: gdb.Value) -> Text | Fields | None:
     kind = value.type.unqualified()
-    if kind.name not in (kernel.PTE_TYPE, kernel.PDE_TYPE, kernel.FRAME_TYPE):
+    is_pointer = kind.code == gdb.TYPE_CODE_PTR
+    named = kind.target().unqualified() if is_pointer else kind
+    if not named.name or not values.is_the_kernels(named):
         return None
     try:
-        if kind.name != kernel.FRAME_TYPE:
-            return Printer(words.entry(int(value), kind.name == kernel.PDE_TYPE))
-        return None if value.address is None else Printer(_frame(int(value.address)))
+        if is_pointer:  # an editor could no longer unfold it
+            return _pointer(int(value), named.name) if breaks.quiet and int(value) else None
+        if named.name in IN_MEMORY and value.address is not None:
+            return IN_MEMORY[named.name](value)
+        return BY_TYPE[named.name](value) if named.name in BY_TYPE else None
     except gdb.error:  # not yet initialised, or optimised out: gdb's own way will do
         return None

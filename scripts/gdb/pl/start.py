@@ -102,7 +102,8 @@ def _on_stop(event: gdb.StopEvent, symbols: programs.Symbols) -> None:
         print(f"In the kernel's trap entry, {words.place(frame.pc())}:")
         gdb.execute("x/i $pc")
     ours = [one for one in getattr(event, "breakpoints", ())
-            if isinstance(one, PanicStop) or (isinstance(one, breaks.Break) and one.matches())]
+            if isinstance(one, (PanicStop, breaks.HandlerEntry))
+            or (isinstance(one, breaks.Break) and one.matches())]
     if not ours:
         return
     if isinstance(ours[0], PanicStop):
@@ -124,17 +125,26 @@ def _define_commands() -> None:
         Restart(name)
 
 
+def _run_to(function: str) -> bool:
+    """Behind gdb's back, so that neither it nor an editor reports a stop."""
+    if not bridge.request(run_to=values.address_of(function)):
+        return False
+    for cache in ("register-cache", "dcache"):
+        gdb.execute(f"maintenance flush {cache}", to_string=True)
+    return True
+
+
 def _connect(socket: str) -> None:
     """Leaves the machine in the kernel's first C function, before its clock has started."""
     gdb.execute(f"with suppress-cli-notifications on -- target remote {socket}", to_string=True)
-    if not bridge.request(run_to=values.address_of(kernel.START)):
+    if not _run_to(kernel.START):
         gdb.execute(f"quit {CANNOT_ATTACH}")
-    gdb.execute("maintenance flush register-cache", to_string=True)
     bridge.request(layout=kernel.layout())
 
 
 def _set_up(plan: dict[str, Any], folder: Path) -> None:
     words.replay_pages, breaks.quiet = plan["pages"], not plan["editor"]
+    breaks.count_traps = plan["count_traps"]
     for setting in SETTINGS:
         gdb.execute(f"set {setting}", to_string=True)
     values.load(plan["kernel"])
@@ -151,6 +161,24 @@ def _set_up(plan: dict[str, Any], folder: Path) -> None:
     gdb.events.stop.connect(lambda event: _on_stop(event, symbols))
 
 
+def _note_trap(path: str) -> None:
+    """For the run that `--at trap` makes next: which trap led to the fault at this stop."""
+    if any(frame.name() in kernel.PANICS for frame in kernel.stack()):
+        return
+    fault = kernel.matched_fault()
+    Path(path).write_text(json.dumps(
+        {"trap": kernel.current_trap(), "pid": fault.pid, "address": fault.address}))
+
+
+def _stop_at_trap(number: int, found: dict[str, Any]) -> None:
+    kernel.want_trap(*found["trap"])
+    if not _run_to(kernel.TRAP_REACHED):
+        print(f"pagelab: this run differs from the first, and fault {number} did not come again.",
+              file=sys.stderr)
+        gdb.execute(f"quit {CANNOT_ATTACH}")
+    breaks.HandlerEntry(number, found["pid"], found["address"])
+
+
 def attach(plan_file: str) -> None:
     """`plan_file` is from scripts/pagelab/commands/debug.py."""
     plan = json.loads(Path(plan_file).read_text())
@@ -161,7 +189,9 @@ def attach(plan_file: str) -> None:
               "It must be version 12 or later, and know the i386, as gdb-multiarch does.",
               file=sys.stderr)
         gdb.execute(f"quit {CANNOT_ATTACH}")
-    if plan["fault"]:
+    if plan.get("trap"):
+        _stop_at_trap(plan["fault"], plan["trap"])
+    elif plan["fault"]:
         breaks.add(breaks.Condition(f"fault {plan['fault']}", number=plan["fault"]))
     if plan["editor"]:
         return
@@ -173,3 +203,5 @@ def attach(plan_file: str) -> None:
     gdb.execute("continue")
     if not gdb.selected_inferior().threads():
         gdb.execute("quit")  # the command says why
+    if plan.get("note_trap_in"):
+        _note_trap(plan["note_trap_in"])

@@ -25,9 +25,19 @@ def _symbol(name: str, domain: int = gdb.SYMBOL_VAR_DOMAIN) -> gdb.Symbol:
     """The kernel's own, whatever a program may have of the same name."""
     kernel = gdb.lookup_objfile(_path)
     found = kernel.lookup_global_symbol(name, domain) or kernel.lookup_static_symbol(name, domain)
+    if found and found.addr_class == gdb.SYMBOL_LOC_OPTIMIZED_OUT:
+        # Link-time optimisation describes a static twice, and only the second has its address.
+        for other in gdb.lookup_static_symbols(name, domain):
+            if other.symtab.objfile == kernel and other.addr_class != found.addr_class:
+                return other
     if not found:
         raise gdb.GdbError(f"The kernel has no `{name}`; scripts/gdb/pl/kernel.py expects one.")
     return found
+
+
+def is_the_kernels(kind: gdb.Type) -> bool:
+    """A program may have a `struct page` of its own."""
+    return kind.objfile is not None and kind.objfile.filename == _path
 
 
 def variable(name: str) -> gdb.Value:
@@ -64,6 +74,15 @@ def elements(head: gdb.Value, structure: str) -> Iterator[int]:
         seen.add(int(node))
         yield int(node) - link
         node = node["next"]
+
+
+def is_linked(address: int, structure: str) -> bool:
+    """Whether such a struct is there, in its list: a pointer may not have been set yet."""
+    link = address + offset(structure, "link")
+    try:
+        return word(word(link + offset("list", "next")) + offset("list", "prev")) == link
+    except gdb.MemoryError:
+        return False
 
 
 def text_of(value: gdb.Value) -> str:

@@ -5,9 +5,13 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import platform
+import re
+import shlex
 import shutil
+import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO
@@ -15,9 +19,10 @@ from typing import IO
 from pagelab import build, catalog, engine, options, paths, results, terminal
 from pagelab.commands import replay, run
 from pagelab.debug.session import GDB_SOCKET, Session
-from pagelab.errors import BuildError, Panic, UsageError, unknown
+from pagelab.errors import BuildError, PagelabError, Panic, UsageError, unknown
 from pagelab.experiment import Event, Experiment, Outcome
 from pagelab.input.reader import References
+from pagelab.machine import crash
 from pagelab.terminal import count
 
 SUBJECTS = {"replay": replay.add_arguments, "run": run.add_arguments}
@@ -45,6 +50,9 @@ def _add_own_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("gdb")
     group.add_argument("--fault", metavar="N",
                        help="stop at the Nth fault (default: as the kernel starts)")
+    group.add_argument("--at", choices=("trap", "frame"), default="frame",
+                       help="where in that fault: the handler's first line, or as it needs a "
+                       "frame (default)")
     group.add_argument("--ex", action="append", default=[], metavar="GDB_COMMAND",
                        help="give gdb a command once it has stopped; may repeat")
     group.add_argument("--batch", action="store_true", help="leave gdb after the last --ex")
@@ -82,18 +90,33 @@ def _parse_subject(args: argparse.Namespace) -> str:
     for option in ("json", "record", "book"):
         if getattr(args, option, None):
             raise UsageError(f"--{option} does not go with debug; use `pagelab {name}` for it")
+    if args.at == "trap" and args.fault is None:
+        raise UsageError("--at trap needs --fault N, to say whose trap")
     if args.wait and (args.batch or args.ex):
         raise UsageError("--wait starts no gdb, so it takes no --ex or --batch")
     return str(name)
 
 
+def _gdb_names() -> Sequence[str]:
+    wanted = os.environ.get("PAGELAB_GDB")
+    return [wanted] if wanted else GDB_NAMES
+
+
+def _gdb_to_type() -> str:
+    """The name of the gdb that knows i386 here, or of the one to install."""
+    is_x86 = re.fullmatch("x86_64|amd64|i.86", platform.machine())
+    names = [name for name in _gdb_names() if is_x86 or name != "gdb"]
+    return next(filter(shutil.which, names), names[-1 if is_x86 else 0])
+
+
 def _find_gdb() -> str:
     wanted = os.environ.get("PAGELAB_GDB")
-    for name in [wanted] if wanted else GDB_NAMES:
+    for name in _gdb_names():
         if program := shutil.which(name):
             return program
     raise BuildError(f"PAGELAB_GDB names {wanted}, which is not a program" if wanted else
-                     "gdb is not installed: it is in the package gdb, which `make debug` installs")
+                     f"gdb is not installed: it is in the package {_gdb_to_type()}, which "
+                     "`make debug` installs")
 
 
 def _require_kernel(name: str) -> None:
@@ -129,7 +152,7 @@ def _offer(script: Path) -> Iterator[None]:
         ATTACH_LINK.symlink_to(script)
     try:
         terminal.note("Waiting for gdb; Ctrl-C gives up. Attach from your editor (docs/gdb.md), "
-                      f"or with:\n  gdb -q -x {script} -ex continue")
+                      f"or with:\n  {shlex.quote(_gdb_to_type())} -q -x {script} -ex continue")
         yield
     finally:
         with suppress(OSError):
@@ -151,12 +174,12 @@ def _keyboard(args: argparse.Namespace) -> AbstractContextManager[IO[bytes] | No
 class Narrator:
     """Shows what the kernel reports while gdb lets it run."""
 
-    def __init__(self, with_trace: bool) -> None:
-        self.stream, self.with_trace = run.Stream(with_output=True), with_trace
+    def __init__(self, with_trace: bool, kernel: Path) -> None:
+        self.stream, self.with_trace, self.kernel = run.Stream(with_output=True), with_trace, kernel
 
     def __call__(self, index: int, event: Event) -> None:
         if event["event"] == "panic":
-            self.stream.note(event["text"].rstrip())
+            self.stream.note(str(crash.panic(event["text"], self.kernel)))
         elif event["event"] == "result":
             self.stream.note(f"The run has ended with status {event['exit_status']}: "
                              f"{count(event['faults'], 'fault')}, "
@@ -207,6 +230,32 @@ def _debug(args: argparse.Namespace, experiment: Experiment, machine: engine.Opt
         return session, status if status >= 0 else 128 - status
 
 
+def _find_trap(experiment: Experiment, machine: engine.Options, plan: Event) -> object:
+    """Runs to the fault in silence, and learns which trap it came from. None after a panic."""
+    with _socket_folder() as folder, Session(experiment, machine, folder,
+                                             lambda index, event: None) as session:
+        note = folder / "trap.json"
+        script = _write_script(folder, {**plan, "socket": str(folder / GDB_SOCKET),
+                                        "editor": False, "note_trap_in": str(note)})
+        with open(folder / "said", "wb") as said:
+            session.start_gdb([_find_gdb(), "-batch", "-nx", "-x", str(script)],
+                              subprocess.DEVNULL, said)
+        session.serve()
+        if note.exists():
+            return json.loads(note.read_text())
+        if "panic" in session.boot.seen:
+            return None  # the second run stops there
+        _conclude(session, plan["fault"])
+        raise PagelabError(f"gdb ended before fault {plan['fault']:,}:\n"
+                           + (folder / "said").read_text(errors="replace").strip())
+
+
+def _for_stepping(experiment: Experiment) -> Experiment:
+    """The same replay by a program that is not optimised."""
+    return experiment._replace(programs=[
+        one._replace(path=paths.UNOPTIMISED_REPLAY, symbols=None) for one in experiment.programs])
+
+
 def main(args: argparse.Namespace) -> int:
     subject = _parse_subject(args)
     fault = (None if args.fault is None else
@@ -216,9 +265,13 @@ def main(args: argparse.Namespace) -> int:
     machine = options.machine(args)._replace(
         build=args.build or ("release" if subject == "run" and fault else "debug"))
     chosen = options.common_settings(args)
-    narrator = Narrator(with_trace=chosen.get("trace") == "on")
-    if (subject, machine.build) == ("run", "release") and "trace" not in chosen:
+    narrator = Narrator(with_trace=chosen.get("trace") == "on", kernel=paths.kernel(machine.build))
+    is_numbered_by_trace = (subject, machine.build) == ("run", "release")
+    if is_numbered_by_trace and "trace" not in chosen:
         args.set = [*args.set, "trace=on"]
+    elif is_numbered_by_trace and args.at == "trap" and not narrator.with_trace:
+        raise UsageError("--at trap numbers a program's faults as trace=on does: leave out "
+                         "--set trace=off, or add --build debug")
     if not args.wait:
         _find_gdb()
 
@@ -229,7 +282,14 @@ def main(args: argparse.Namespace) -> int:
         else:
             experiment = run.prepare(args, machine._replace(build="release"), workdir)
         _require_kernel(machine.build)
-        plan = {**_plan(experiment, references, machine.build), "fault": fault, "editor": args.wait}
+        if (subject, machine.build) == ("replay", "debug"):
+            experiment = _for_stepping(experiment)
+        # Counting traps takes instructions, so a program's runs must all do so or none.
+        count_traps = args.at == "trap" if subject == "replay" else machine.build == "debug"
+        plan = {**_plan(experiment, references, machine.build), "fault": fault, "editor": args.wait,
+                "count_traps": count_traps}
+        if args.at == "trap":
+            plan["trap"] = _find_trap(experiment, machine, plan)
         session, status = _debug(args, experiment, machine, plan, narrator)
     outcome = _conclude(session, fault)
     if references and outcome.result and (args.steps or args.explain):

@@ -52,11 +52,12 @@ class Session:
     def __exit__(self, *failure: object) -> None:
         self._resources.close()
 
-    def start_gdb(self, command: Sequence[str], stdin: IO[bytes] | None) -> None:
+    def start_gdb(self, command: Sequence[str], stdin: IO[bytes] | int | None,
+                  output: IO[bytes] | None = None) -> None:
         """gdb shares our terminal, and from now on Ctrl-C is meant for it alone."""
         before = signal.signal(signal.SIGINT, lambda number, frame: None)
         self._resources.callback(signal.signal, signal.SIGINT, before)
-        self.gdb = subprocess.Popen(command, stdin=stdin)
+        self.gdb = subprocess.Popen(command, stdin=stdin, stdout=output, stderr=output)
         self._resources.callback(_stop, self.gdb, gently="-batch" not in command)
 
     def serve(self) -> None:

@@ -124,6 +124,7 @@ def write(out: IO[bytes], contents: Mapping[str, Path], job_text: bytes) -> None
     """Writes the boot archive. The same contents always give the same bytes."""
     _write_entry(out, JOBS, 0o644, job_text)
     for name, path in contents.items():
-        is_system = name in SYSTEM_PROGRAMS and path == paths.PROGRAMS / name
+        is_system = name in SYSTEM_PROGRAMS and path in (paths.PROGRAMS / name,
+                                                         paths.UNOPTIMISED_REPLAY)
         _write_entry(out, name, 0o755 | SET_USER_ID * is_system, path.read_bytes())
     out.write(bytes(2 * BLOCK))
