@@ -120,6 +120,7 @@ def test_at_trap_stops_at_the_fault_that_a_trace_gives_that_number(pagelab):
                               "trap")
     page = f"{fault['address'] & ~0xFFF:#010x}"
     assert f"Fault 70 begins: loop (pid {fault['pid']}) needs page {page}" in first
+    assert "#0  fault_handle (" in first
     assert re.match(rf"Fault 70: loop \(pid {fault['pid']}\) \w+ page {page}", counted)
 
 

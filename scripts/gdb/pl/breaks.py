@@ -6,7 +6,7 @@ pattern that covers all the other conditions; each breakpoint then checks its ow
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import gdb
@@ -86,7 +86,8 @@ class HandlerEntry(gdb.Breakpoint):
     """The handler's first line, for one fault. A system call may touch other pages before it."""
 
     def __init__(self, number: int, pid: int, address: int) -> None:
-        super().__init__(kernel.HANDLER, internal=True, temporary=True)
+        # At an internal one, gdb would show the caller of a handler that has been inlined.
+        super().__init__(kernel.HANDLER, temporary=True)
         self.silent = quiet
         self.fault, self.pid, self.address = number, pid, address
         self.name = ""
@@ -194,18 +195,22 @@ def _parse(text: str) -> Condition:
 
 
 def add(wanted: Condition) -> Break:
-    """gdb would announce a watchpoint, which says nothing of what it is for."""
-    _pending.append(wanted)
-    gdb.execute("python pl.breaks.create()", to_string=True)
+    unannounced(lambda: Break(wanted))
     _tell_kernel()
     return _all()[-1]
 
 
-_pending: list[Condition] = []
+_pending: list[Callable[[], object]] = []
+
+
+def unannounced(make: Callable[[], object]) -> None:
+    """gdb would announce the breakpoint, in words that say nothing of what it is for."""
+    _pending.append(make)
+    gdb.execute("python pl.breaks.create()", to_string=True)
 
 
 def create() -> None:
-    Break(_pending.pop())
+    _pending.pop()()
 
 
 def command(text: str) -> None:

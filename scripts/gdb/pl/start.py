@@ -176,7 +176,7 @@ def _stop_at_trap(number: int, found: dict[str, Any]) -> None:
         print(f"pagelab: this run differs from the first, and fault {number} did not come again.",
               file=sys.stderr)
         gdb.execute(f"quit {CANNOT_ATTACH}")
-    breaks.HandlerEntry(number, found["pid"], found["address"])
+    breaks.unannounced(lambda: breaks.HandlerEntry(number, found["pid"], found["address"]))
 
 
 def attach(plan_file: str) -> None:
