@@ -55,6 +55,7 @@ OUT_OF_LINE static void write_to_file(struct page *page)
 
     memcpy(page->file->data + offset, page->frame->memory,
            MIN(page->file->size - offset, PAGE_SIZE));
+    stats.file_writes++;
 }
 
 bool backing_write(struct page *page)

@@ -13,6 +13,7 @@ struct stats {
     struct paging_counts counts;
     uint32_t cold_faults;                        /* faults on a page never loaded before */
     uint32_t zero_fills, file_reads, cow_copies; /* with swap_ins: what filled the frames */
+    uint32_t file_writes;                        /* the write-backs that did not go to swap */
     uint32_t soft_faults;                        /* the page was resident; only its PTE changed */
 
     /* Optional features. */

@@ -1,10 +1,12 @@
 #include "kernel/file/mount.h"
 
 #include "kernel/file/device.h"
+#include "kernel/procfs/procfs.h"
 #include "lib/string.h"
 
 const struct mount mounts[] = {
     {"dev", device_open},
+    {"proc", procfs_open},
     {NULL, NULL},
 };
 

@@ -95,6 +95,10 @@ NAMED_TEST(signals_and_moves)
     char *moved = (char *)RETRY(mremap(pages + PAGES(1), PAGES(2), 8 * MIB, MREMAP_MAYMOVE));
     RETRY(madvise(moved + PAGES(5), 1, MADV_DONTFORK));
     RETRY(mprotect(moved, 1, PROT_NONE));
+    int maps = RETRY(open("/proc/self/maps", O_RDONLY));
+    memset(pages, 0, PAGE_SIZE);
+    RETRY(read(maps, pages, PAGE_SIZE - 1));
+    CHECK(strstr(pages, "[stack]\n"));
 
     pid_t child = RETRY(fork());
     CHECK_PAGES(moved, 2, 2);

@@ -108,13 +108,29 @@ static void ask_about_usage(void)
     setrlimit(ONE_OF(RLIMIT_STACK, RLIMIT_AS), &(struct rlimit){usually(MIB), RLIM_INFINITY});
 }
 
+/* Of this process or a relative, which may be ending. The file may stay open for other calls. */
+static void read_proc(void)
+{
+    static const char *const names[] = {"maps",    "smaps", "stat",       "statm",     "status",
+                                        "pagemap", "",      "../meminfo", "../vmstat", ".."};
+    char path[40];
+
+    snprintf(path, sizeof path, "/proc/%d/%s", getpid() + (int)ONE_OF(0, 0, 1, 2, -1u),
+             names[random_below(&dice, COUNT_OF(names))]);
+
+    int fd = open(path, O_RDONLY);
+    syscall(SYS_pread64, fd, address(), size(), usually(ONE_OF(0, 8, ARENA / PAGE_SIZE * 8)), 0);
+    if (fd > 6 || random_below(&dice, 3))
+        close(fd);
+}
+
 static void call_something(void)
 {
     uint32_t number = ONE_OF(SYS_munmap, SYS_mprotect, SYS_mprotect, SYS_msync, SYS_madvise,
                              SYS_mlock, SYS_munlock);
 
     /* clang-format off */
-    switch (random_below(&dice, 33)) {
+    switch (random_below(&dice, 35)) {
     case 0: case 1: case 2: case 3: case 4:
              map_something(); break;
     case 5:  syscall(SYS_open, file_name(), usually(O_RDWR | O_CREAT)); break;
@@ -133,6 +149,7 @@ static void call_something(void)
     case 22: case 23: syscall(ONE_OF(SYS_madvise, SYS_madvise, SYS_mlock2), address(), size(), below(24)); break;
     case 24: case 25: case 26: use_signals(); break;
     case 27: ask_about_usage(); break;
+    case 28: case 29: read_proc(); break;
     default: syscall(number, address(), size(), usually(ONE_OF(0, 1, 3, MADV_DONTNEED, MADV_PAGEOUT)));
     }
     /* clang-format on */

@@ -286,6 +286,38 @@ TEST(a_wait_fails_or_restarts)
     CHECK(calls >= 3);
 }
 
+static int ends[2];
+
+static void write_at_third(int number)
+{
+    count(number);
+    if (calls == 3)
+        write(ends[1], "x", 1);
+}
+
+TEST(pipes)
+{
+    char byte;
+
+    OK(pipe(ends));
+    handle(SIGALRM, 0);
+    ring_every(20000);
+    CHECK_ERROR(read(ends[0], &byte, 1), EINTR);
+    signal(SIGALRM, write_at_third);
+    calls = 0;
+    CHECK_EQUAL(read(ends[0], &byte, 1), 1);
+
+    /* A write that has made progress is not made again: it ends short. */
+    CHECK_RANGE(write(ends[1], map_anonymous(64, MAP_PRIVATE), PAGES(64)), 1, PAGES(63));
+    ring_every(0);
+    OK(close(ends[0]));
+    handle(SIGPIPE, 0);
+    CHECK_ERROR(write(ends[1], "x", 1), EPIPE);
+    CHECK_EQUAL(last.si_signo, SIGPIPE);
+    signal(SIGPIPE, SIG_IGN);
+    CHECK_ERROR(write(ends[1], "x", 1), EPIPE);
+}
+
 TEST(waiting_for_a_signal_without_a_handler)
 {
     sigset_t set = SIGNAL_BIT(SIGUSR1);

@@ -33,7 +33,7 @@ def check_statuses(runs, allowed):
 @pytest.mark.parametrize("scene, calls", [
     ("fork_and_exec", ["mmap", "fork", "execve"]),
     ("mappings", ["open", "mmap", "mprotect", "munmap"]),
-    ("signals_and_moves", ["sigaction", "setrlimit", "mremap", "madvise", "fork"]),
+    ("signals_and_moves", ["sigaction", "setrlimit", "mremap", "madvise", "read", "fork"]),
     ("pipes_and_folders", ["CALL", "open", "pipe"]),
 ])
 def test_each_allocation(scene, calls):

@@ -159,10 +159,10 @@ static const struct {
     {6, memory_sync},      {6, end_child},           {5, memory_use_stack},
     {4, memory_trespass},  {2, interrupt_child},     {1, execute_again},
     {10, memory_remap},    {10, memory_catch_fault}, {6, memory_free},
-    {4, memory_populate},  {10, signal_child},
+    {4, memory_populate},  {10, signal_child},       {1, memory_read_maps},
 };
 
-#define TOTAL_WEIGHT 440
+#define TOTAL_WEIGHT 441
 
 static void take_step(void)
 {

@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -335,6 +337,27 @@ void memory_catch_fault(void)
     EXPECT(sigaction(SIGSEGV, &action, NULL) == 0);
     model_write(page, new_stamp());
     EXPECT(signal(SIGSEGV, SIG_DFL) == SIG_DFL); /* so it has run */
+}
+
+/* However regions have been split, moved and merged, the kernel's list agrees with the model. */
+void memory_read_maps(void)
+{
+    char text[8 * KIB], *rest;
+    int fd = open("/proc/self/maps", O_RDONLY), shown[MODEL_PAGES] = {0};
+    size_t size = 0;
+
+    for (ssize_t got; (got = read(fd, text + size, sizeof text - 1 - size)); size += (size_t)got)
+        EXPECT(got > 0);
+    EXPECT(close(fd) == 0);
+    text[size] = '\0';
+    for (char *line = text; *line; line = strchr(line, '\n') + 1) {
+        char *start = (char *)strtoul(line, &rest, 16), *end = (char *)strtoul(rest + 1, &rest, 16);
+        for (unsigned page = 0; page < MODEL_PAGES; page++)
+            if (start <= model_address(page) && model_address(page) < end)
+                shown[page] = 1 + (rest[1] == 'r') * PROT_READ + (rest[2] == 'w') * PROT_WRITE;
+    }
+    for (unsigned page = 0; page < MODEL_PAGES; page++)
+        EXPECT(shown[page] == (is_mapped(page) ? 1 + model[page].protection : 0));
 }
 
 void memory_check_all(void)

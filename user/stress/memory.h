@@ -18,6 +18,7 @@ void memory_free(void);
 void memory_populate(void);
 void memory_remap(void);
 void memory_catch_fault(void);
+void memory_read_maps(void);
 void memory_sync(void);
 void memory_lock(void);
 void memory_move_break(void);
