@@ -9,6 +9,7 @@ from pathlib import Path
 
 import guests
 import images
+import linux_guest
 import pytest
 from shells import Shell
 
@@ -241,3 +242,22 @@ def test_an_image_carries_the_libraries_and_each_tests_own_input(pagelab, pie, t
         for word in ("first", "second")))
     pagelab("image", "--tests", "tests", "-o", "tests.iso", cwd=tmp_path)
     assert images.in_qemu(tmp_path)[0] == 33
+
+
+SIGNALS = SOURCE.with_name("signals_on_glibc.c")
+SIGNALS_SAID = ("1 read and 1 write\nsetrlimit 0\nthe overflow was caught\nAlarm clock\nAborted\n"
+                "moved\nclock 1, year 1\n")
+
+
+def test_signals_limits_and_clocks_through_glibc(tmp_path):
+    gcc("-static", SIGNALS, "-o", tmp_path / "signals")
+    outcomes = guests.run_passing([experiment([tmp_path / "signals"], frames=16, check="on"),
+                                   experiment([tmp_path / "signals"], policy="lru")])
+    assert [outcome.output for outcome in outcomes] == [SIGNALS_SAID] * 2
+
+
+@pytest.mark.soak
+def test_linux_says_the_same_of_signals(tmp_path):
+    gcc("-static", SIGNALS, "-o", tmp_path / "signals")
+    assert linux_guest.run([["/signals"]], {"/signals": tmp_path / "signals"}, tmp_path) == \
+        [(0, SIGNALS_SAID)]
