@@ -371,6 +371,14 @@ static void forge_mxcsr(int number UNUSED, siginfo_t *info UNUSED, void *context
     *(uint32_t *)(registers(context)->fpstate + MXCSR) = ~0u;
 }
 
+static uint32_t mxcsr_now(void)
+{
+    uint32_t mxcsr;
+
+    __asm__ volatile("stmxcsr %0" : "=m"(mxcsr));
+    return mxcsr;
+}
+
 /* Linux versions differ in whether these end the program. */
 TEST(forged_state_that_would_fault_in_the_kernel)
 {
@@ -380,6 +388,6 @@ TEST(forged_state_that_would_fault_in_the_kernel)
         outcome_of(CHILD(RETURN_WITH(es, selector + 4)));
     }
     handle(SIGUSR1, forge_mxcsr, 0);
-    int outcome = outcome_of(CHILD(raise(SIGUSR1)));
+    int outcome = outcome_of(CHILD(raise(SIGUSR1); CHECK(mxcsr_now() >> 18 == 0)));
     CHECK(outcome == 0 || outcome == -SIGSEGV);
 }
