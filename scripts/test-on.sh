@@ -31,7 +31,9 @@ copy_checkout() {
         tar -x --no-same-owner -C "$root/pagelab"
 }
 
-mount_system() {
+# chroot(1) would do, but no sandbox can start below it, and grading uses one.
+change_root() {
+    mount --bind "$root" "$root"
     mount -t proc proc "$root/proc"
     mount --rbind /dev "$root/dev"
     mount -t tmpfs tmpfs "$root/tmp"
@@ -39,6 +41,10 @@ mount_system() {
         mkdir -p "$root/traces"
         mount --bind -o ro "$PAGELAB_TRACES" "$root/traces"
     fi
+    cd "$root"
+    pivot_root . mnt
+    cd /pagelab
+    /usr/bin/umount --lazy /mnt
 }
 
 release=${1:-}
@@ -59,7 +65,7 @@ fi
 
 [ -e "$root/complete" ] || create
 copy_checkout
-mount_system
-env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin \
+change_root
+/usr/bin/env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin \
     ${PAGELAB_TRACES:+PAGELAB_TRACES=/traces} \
-    chroot "$root" sh -c "cd /pagelab && ${command:-make run && make test}" </dev/null
+    sh -c "${command:-make run && make test}" </dev/null
