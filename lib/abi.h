@@ -48,6 +48,8 @@ struct pager_request {
 
 #define REPLAY_MAX_REFERENCES 20000000u
 #define REPLAY_MAX_PAGES      100000u
+#define REPLAY_MAX_PROCESSES  256u
+#define REPLAY_MAX_SHARE      1000000u
 
 /*
  * Page N of a replay is at REPLAY_ARENA + N * PAGE_SIZE. While the program touches the arena it

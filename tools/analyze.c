@@ -10,7 +10,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-#include "lib/abi.h"
+#include "lib/scene.h"
 #include "tools/distances.h"
 #include "tools/working_set.h"
 
@@ -31,15 +31,16 @@ static bool map_references(const char *path)
     int file = open(path, O_RDONLY);
     if (file < 0 || fstat(file, &status) != 0)
         return false;
-    count = (uint32_t)MIN(status.st_size / sizeof *references, REPLAY_MAX_REFERENCES);
     references = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, file, 0);
-    if (references == MAP_FAILED)
+    struct scene scene;
+    if (references == MAP_FAILED ||
+        !scene_parse(&scene, references, (size_t)status.st_size / sizeof *references))
         return false;
-    for (uint32_t i = 0; i < count; i++) {
-        pages = MAX(pages, REFERENCE_PAGE(references[i]) + 1);
+    count = scene.count;
+    pages = scene.pages;
+    for (uint32_t i = 0; i < count; i++)
         writes += REFERENCE_WRITE(references[i]);
-    }
-    return count > 0 && pages <= REPLAY_MAX_PAGES;
+    return count > 0;
 }
 
 static const char *comma(bool first)

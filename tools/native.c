@@ -4,7 +4,8 @@
  *     native REFERENCES [KEY=VALUE...] < JOBS
  *
  * The settings stand for the kernel's command line, and REFERENCES for whichever file the jobs
- * name. The jobs and the events on standard output are those of docs/protocol.md.
+ * name. The jobs and the events on standard output are those of docs/protocol.md. One more job,
+ * `unsuited`, names the policies that the file's scene says too little for, and why.
  */
 #include <errno.h>
 #include <stdio.h>
@@ -40,19 +41,29 @@ static void read_trace(const char *path)
         refuse("cannot read %s: %s", path, strerror(errno));
     if (!S_ISREG(status.st_mode) || status.st_size % 4 != 0)
         refuse("%s is not a file of 32-bit references", path);
-    if (status.st_size / 4 > REPLAY_MAX_REFERENCES)
-        refuse("%s has more than %u references", path, REPLAY_MAX_REFERENCES);
-    trace.length = (uint32_t)(status.st_size / 4);
-    trace.references = native_alloc(trace.length, 4);
-    if (fread(trace.references, 4, trace.length, file) != trace.length)
+    size_t length = (size_t)status.st_size / 4;
+    uint32_t *words = native_alloc(length, 4);
+    if (fread(words, 4, length, file) != length)
         refuse("cannot read all of %s", path);
     fclose(file);
+    if (scene_parse(&trace.scene, words, length))
+        return;
+    if (trace.scene.pages > REPLAY_MAX_PAGES)
+        refuse("%s uses page %u: pages are numbered from 0 to at most %u", path,
+               trace.scene.pages - 1, REPLAY_MAX_PAGES - 1);
+    refuse("%s is not a file of at most %u references and a scene", path, REPLAY_MAX_REFERENCES);
+}
 
-    for (uint32_t i = 0; i < trace.length; i++)
-        trace.pages = MAX(trace.pages, REFERENCE_PAGE(trace.references[i]) + 1);
-    if (trace.pages > REPLAY_MAX_PAGES)
-        refuse("%s uses page %u: pages are numbered from 0 to at most %u", path, trace.pages - 1,
-               REPLAY_MAX_PAGES - 1);
+/* Lets a command leave out the policies that would refuse the scene. */
+static void write_unsuited(void)
+{
+    char why[STAGE_WHY_SIZE];
+
+    json_begin_event("unsuited");
+    for (unsigned i = 0; i < policy_type_count(); i++)
+        if (!stage_suits(&trace.scene, policy_type_at(i), why))
+            json_string(policy_type_at(i)->name, why);
+    json_end_event();
 }
 
 static void apply(struct settings *values, const char *words, bool booting)
@@ -128,6 +139,8 @@ static void run_jobs(const struct settings *boot)
             run_experiment(&values);
             values = *boot;
             started = false;
+        } else if (!started && strcmp(line, "unsuited") == 0) {
+            write_unsuited();
         } else if (line[0]) {
             refuse("the native engine cannot do '%.100s' here: an experiment is any 'set' lines, "
                    "one 'start replay -f NAME' and 'wait'",

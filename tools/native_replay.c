@@ -21,7 +21,7 @@ static struct replay {
     struct trace *trace;
     struct policy *policy;
     struct page *pages;
-    uint32_t index; /* of the reference being made */
+    uint32_t now; /* the references made so far, counting the one being made */
     uint32_t cold_faults;
     struct paging_counts counts;
     struct resident_sizes sizes;
@@ -54,7 +54,7 @@ void *native_alloc(size_t count, size_t size)
 static _Noreturn void blame_policy(const char *rule)
 {
     native_stop(NATIVE_EXIT_PANIC, "the policy %s broke a rule at reference %u: %s",
-                replay.policy->type->name, replay.index + 1, rule);
+                replay.policy->type->name, replay.now, rule);
 }
 
 static struct page *resident(struct policy_page *page)
@@ -84,16 +84,16 @@ bool page_evictable(struct policy_page *page)
     return page->frame != NO_FRAME;
 }
 
-uint32_t page_owner_time(UNUSED struct policy_page *page)
+uint32_t page_owner_time(struct policy_page *page)
 {
-    return replay.index + 1;
+    return stage_time(page, replay.now);
 }
 
 uint32_t page_next_use(UNUSED struct policy_page *page)
 {
     if (!(replay.policy->type->needs & NEEDS_FUTURE))
         blame_policy("page_next_use is for policies with NEEDS_FUTURE");
-    return replay.trace->next_use[replay.index];
+    return stage.placing ? stage.placing->first_use : replay.trace->next_use[replay.now - 1];
 }
 
 void page_clear_referenced(struct policy_page *page)
@@ -122,13 +122,13 @@ void policy_free(void *memory)
 
 static void foresee(struct trace *trace)
 {
-    uint32_t *upcoming = native_alloc(trace->pages, sizeof *upcoming);
+    uint32_t *upcoming = native_alloc(trace->scene.pages, sizeof *upcoming);
 
-    trace->next_use = native_alloc(trace->length, sizeof *trace->next_use);
-    for (uint32_t page = 0; page < trace->pages; page++)
+    trace->next_use = native_alloc(trace->scene.count, sizeof *trace->next_use);
+    for (uint32_t page = 0; page < trace->scene.pages; page++)
         upcoming[page] = NEVER;
-    for (uint32_t index = trace->length; index-- > 0;) {
-        uint32_t page = REFERENCE_PAGE(trace->references[index]);
+    for (uint32_t index = trace->scene.count; index-- > 0;) {
+        uint32_t page = REFERENCE_PAGE(trace->scene.references[index]);
 
         trace->next_use[index] = upcoming[page];
         upcoming[page] = index;
@@ -137,9 +137,9 @@ static void foresee(struct trace *trace)
 }
 
 /* Returns the frame that is now free. */
-static uint32_t evict(struct page *incoming, struct step *step)
+static uint32_t evict(struct policy *policy, struct page *incoming, struct step *step)
 {
-    struct policy_page *victim = instance_victim(replay.policy, &incoming->policy);
+    struct policy_page *victim = instance_victim(policy, &incoming->policy);
 
     if (!victim)
         blame_policy("victim may return NULL only while a write is under way");
@@ -179,16 +179,16 @@ static void release_surplus(struct policy *policy, bool reported)
     resident_sizes_add(&replay.sizes, policy->resident_count);
 }
 
-static void fault(struct page *page, struct step *step)
+static void fault(struct policy *policy, struct page *page, struct step *step)
 {
-    struct policy *policy = replay.policy;
-    bool full = policy->resident_count == policy->frame_count;
-    uint32_t frame = full ? evict(page, step) : take_empty_frame();
+    bool full = policy->resident_count == policy->capacity;
+    uint32_t frame = full ? evict(policy, page, step) : take_empty_frame();
 
     step->fault = true;
     step->cold = !page->used;
     step->source = page->on_swap ? "swap" : "zero";
     replay.counts.faults++;
+    stage_note_fault(step->page);
     replay.counts.swap_ins += page->on_swap;
     replay.cold_faults += !page->used;
     page->used = true;
@@ -235,27 +235,28 @@ static void write_fault(const struct step *step, uint32_t frame)
     json_end_event();
 }
 
-static void make_references(struct policy *policy, const struct settings *values)
+static void make_references(const struct settings *values)
 {
-    bool load_sets_referenced = !policy_type_loads_unreferenced(policy->type, values);
-    uint32_t period = values->tick ? values->tick : values->frames, until_tick = period;
+    bool load_sets_referenced = !policy_type_loads_unreferenced(replay.policy->type, values);
+    uint32_t period = stage_tick_period(), until_tick = period;
     char reason[POLICY_REASON_SIZE] = "";
 
-    for (uint32_t index = 0; index < replay.trace->length; index++) {
-        uint32_t reference = replay.trace->references[index];
+    for (uint32_t index = 0; index < replay.trace->scene.count; index++) {
+        uint32_t reference = replay.trace->scene.references[index];
         struct page *page = &replay.pages[REFERENCE_PAGE(reference)];
+        struct policy *policy = stage_policy(REFERENCE_PAGE(reference));
         struct step step = {.index = index,
                             .page = REFERENCE_PAGE(reference),
                             .write = REFERENCE_WRITE(reference),
                             .victim = NO_PAGE,
                             .reason = reason};
 
-        replay.index = index;
+        replay.now = index + 1;
         if (page->policy.frame == NO_FRAME) {
             bool traced = next_fault_is_traced(values);
 
             policy->reason = traced || index < values->steps ? reason : NULL;
-            fault(page, &step);
+            fault(policy, page, &step);
             policy->reason = NULL;
             if (traced)
                 write_fault(&step, page->policy.frame);
@@ -265,15 +266,35 @@ static void make_references(struct policy *policy, const struct settings *values
         page->referenced = !step.fault || load_sets_referenced;
         page->dirty |= step.write;
 
-        if (--until_tick == 0) {
+        if (period && --until_tick == 0) {
             until_tick = period;
-            instance_tick(policy);
+            stage_tick(replay.now);
         }
         if (policy->type->surplus)
             release_surplus(policy, index < values->steps);
         if (index < values->steps)
             step_write_event(&step, policy, number_of);
     }
+}
+
+static struct policy_page *page_in_frame(uint32_t frame)
+{
+    return &replay.pages[stage.scene.residents[frame].in_frame].policy;
+}
+
+static void set_scene(void)
+{
+    char why[STAGE_WHY_SIZE];
+
+    stage =
+        (struct stage){.scene = replay.trace->scene, .global = replay.policy, .number = number_of};
+    for (uint32_t page = 0; page < stage.scene.has.residents; page++) {
+        replay.pages[page].used = true;
+        replay.pages[page].referenced = stage_starts_referenced(page);
+        replay.pages[page].dirty = stage.scene.residents[page].dirty;
+    }
+    if (!stage_open(why) || !stage_place(page_in_frame, why))
+        native_stop(NATIVE_EXIT_ERROR, "%s", why);
 }
 
 static void write_result(const struct settings *values)
@@ -284,7 +305,7 @@ static void write_result(const struct settings *values)
     resident_sizes_write(&replay.sizes);
     settings_write_json(values);
     json_number("exit_status", 0);
-    json_number("references", replay.trace->length);
+    json_number("references", replay.trace->scene.count);
     json_number("faults", replay.counts.faults);
     json_number("cold_faults", replay.cold_faults);
     json_number("evictions", replay.counts.evictions);
@@ -306,15 +327,17 @@ void native_replay(struct trace *trace, const struct policy_type *type,
         foresee(trace);
     replay = (struct replay){.trace = trace};
     last_resorts = 0;
-    replay.pages = native_alloc(trace->pages, sizeof *replay.pages);
-    for (uint32_t page = 0; page < trace->pages; page++)
+    replay.pages = native_alloc(trace->scene.pages, sizeof *replay.pages);
+    for (uint32_t page = 0; page < trace->scene.pages; page++)
         instance_init_page(&replay.pages[page].policy);
     replay.policy = instance_create(type, values, frames);
     if (!replay.policy)
         native_stop(NATIVE_EXIT_ERROR, "no memory to start the policy %s", type->name);
     replay.policy->exact = policy_type_tracks(type, values, true);
 
-    make_references(replay.policy, values);
+    set_scene();
+    make_references(values);
+    stage_close();
     write_result(values);
 
     instance_destroy(replay.policy);

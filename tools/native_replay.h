@@ -4,11 +4,11 @@
  */
 #pragma once
 
+#include "mm/observe/stage.h"
 #include "mm/setup/catalog.h"
 
 struct trace {
-    uint32_t *references; /* as in lib/abi.h */
-    uint32_t length, pages;
+    struct scene scene;
     uint32_t *next_use; /* of each reference's page; made when a policy first asks */
 };
 

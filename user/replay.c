@@ -211,7 +211,11 @@ static void play(const uint32_t *references, uint32_t index, uint32_t end, bool 
 
 static void begin(int fd, const char *subject)
 {
-    if (syscall(SYS_REPLAY_BEGIN, fd, &plan) < 0)
+    long error = syscall(SYS_REPLAY_BEGIN, fd, &plan);
+
+    if (error && errno == EOPNOTSUPP)
+        exit(EXIT_USAGE); /* the kernel has said why */
+    if (error)
         fail(subject, errno == EINVAL ? "not a file of references" : strerror(errno));
     lseek(fd, 0, SEEK_SET);
     stamps = calloc(plan.pages, sizeof *stamps);

@@ -78,6 +78,8 @@ int sys_replay_begin(uint32_t descriptor, vaddr_t plan_address)
     int error = replay_begin(space, open->file, &plan);
     if (!error)
         error = map_arena(space, plan.pages);
+    if (!error)
+        error = replay_set_scene();
     if (!error && !user_write(space, plan_address, &plan, sizeof plan))
         error = -EFAULT;
     return error;

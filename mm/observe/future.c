@@ -2,6 +2,7 @@
 
 #include "lib/abi.h"
 #include "mm/heap/kmalloc.h"
+#include "mm/observe/stage.h"
 #include "mm/page.h"
 
 enum future_state future_state;
@@ -50,6 +51,8 @@ vaddr_t future_address(void)
 
 uint32_t page_next_use(struct policy_page *page)
 {
+    if (stage.placing)
+        return stage.placing->first_use;
     if (!future_is_known())
         return NEVER;
     for_each_mapping(mapping, page_from_policy(page))

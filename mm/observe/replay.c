@@ -1,9 +1,13 @@
 #include "mm/observe/replay.h"
 
+#include "drivers/console.h"
+#include "lib/page_ops.h"
 #include "lib/string.h"
 #include "mm/instance.h"
 #include "mm/observe/future.h"
 #include "mm/observe/track.h"
+#include "mm/pagetable.h"
+#include "mm/pool.h"
 #include "mm/progress/trap_flag.h"
 #include "mm/store/pageout.h"
 
@@ -13,35 +17,90 @@ const char *const page_source_names[] = {"zero", "file", "swap", "copy"};
 
 static const struct step hit = {.victim = NO_PAGE, .reason = ""};
 
+static uint32_t arena_page(vaddr_t address)
+{
+    return (address - REPLAY_ARENA) / PAGE_SIZE;
+}
+
+static uint32_t page_number(struct policy_page *page)
+{
+    return arena_page(page_from_policy(page)->mappings->address);
+}
+
 int replay_begin(struct space *space, struct file *file, struct replay_plan *plan)
 {
-    const uint32_t *references = (const uint32_t *)file->data;
-    uint32_t count = file->size / sizeof *references, pages = 0;
+    struct scene scene;
 
-    if (file->size % sizeof *references || count > REPLAY_MAX_REFERENCES)
+    if (file->size % sizeof(uint32_t) ||
+        !scene_parse(&scene, (const uint32_t *)file->data, file->size / sizeof(uint32_t)))
         return -EINVAL;
-    for (uint32_t i = 0; i < count; i++)
-        pages = MAX(pages, REFERENCE_PAGE(references[i]) + 1);
-    if (pages > REPLAY_MAX_PAGES)
-        return -EINVAL;
-    if ((pool.type->needs & NEEDS_FUTURE) && !future_begin(references, count, REPLAY_ARENA))
+    if ((pool.type->needs & NEEDS_FUTURE) &&
+        !future_begin(scene.references, scene.count, REPLAY_ARENA))
         return -ENOMEM;
 
-    replay = (struct replay){space, file_share(file), references, count, .step = hit};
-    *plan = (struct replay_plan){count, pages, .steps = settings.steps};
+    replay = (struct replay){space, file_share(file), scene.references, scene.count, .step = hit};
+    stage = (struct stage){.scene = scene, .global = space->policy, .number = page_number};
+    *plan = (struct replay_plan){scene.count, scene.pages, stage_tick_period(), settings.steps};
     track_choose(pool.tracking);
     /* With no single step to end a reference, the program's call after each does as well. */
     if (!trap_flag_works() && (pool.tracking || pool.load_unreferenced))
-        plan->steps = count;
-    if (pool.type->tick)
-        plan->tick = settings.tick ? settings.tick : settings.frames;
-    if (pool.type->surplus)
-        plan->tick = 1;
+        plan->steps = scene.count;
     return 0;
+}
+
+/* Leaves the page in the lowest empty frame, as a fault would, with R and M as the scene has them.
+ */
+static bool make_resident(uint32_t number)
+{
+    struct space *space = replay.space;
+    vaddr_t address = REPLAY_ARENA + number * PAGE_SIZE;
+    pte_t *pte = pagetable_find_or_create(space->directory, address);
+    struct page *page = pte ? page_create(REGION_ANONYMOUS) : NULL;
+    struct mapping *mapping = page ? mapping_create(page, space, address, pte) : NULL;
+
+    if (!mapping) {
+        if (page)
+            pool_release(page);
+        return false;
+    }
+    page_attach_frame(page, frame_take_empty());
+    page_clear(page->frame->memory);
+    page->loaded_before = true;
+    mapping_show(mapping, true);
+    *pte |= (stage_starts_referenced(number) ? PTE_ACCESSED : 0) |
+            (stage.scene.residents[number].dirty ? PTE_DIRTY : 0);
+    if (pool.tracking)
+        mapping_hide(mapping); /* which keeps the two bits in the page */
+    return true;
+}
+
+static struct policy_page *page_in_frame(uint32_t frame)
+{
+    return &pool.frames[frame].page->policy;
+}
+
+int replay_set_scene(void)
+{
+    char why[STAGE_WHY_SIZE];
+    bool set = stage_open(why);
+
+    for (uint32_t frame = 0; set && frame < stage.scene.has.residents; frame++)
+        if (!make_resident(stage.scene.residents[frame].in_frame))
+            return -ENOMEM;
+    if (set && stage_place(page_in_frame, why))
+        return 0;
+    console_message("%s", why);
+    return -EOPNOTSUPP;
 }
 
 void replay_end(void)
 {
+    /* A page that is still being written outlasts its process's instance. */
+    for (uint32_t frame = 0; stage.scene.has.shares && frame < pool.size; frame++)
+        if (pool.loaded[frame])
+            pool_charge(page_from_policy(pool.loaded[frame]), stage.global);
+    replay.space->policy = stage.global;
+    stage_close();
     stats.references = replay.count;
     future_end();
     file_release(replay.file);
@@ -52,7 +111,7 @@ void replay_end(void)
 uint32_t page_owner_time(struct policy_page *page)
 {
     if (replay.space)
-        return replay.now;
+        return stage_time(page, replay.now);
 
     /* A shared page ages by the clock of its first user, which is last in the list. */
     cycles_t time = total_user_time();
@@ -61,9 +120,14 @@ uint32_t page_owner_time(struct policy_page *page)
     return clock_to_ms(time);
 }
 
-static uint32_t arena_page(vaddr_t address)
+void replay_note_owner(struct fault *fault)
 {
-    return (address - REPLAY_ARENA) / PAGE_SIZE;
+    uint32_t page = arena_page(fault->address);
+
+    if (fault->space == replay.space && page < stage.scene.pages) {
+        stage_note_fault(page);
+        fault->space->policy = stage_policy(page);
+    }
 }
 
 void replay_note_fault(const struct fault *fault)
@@ -76,11 +140,6 @@ void replay_note_fault(const struct fault *fault)
         replay.step.writeback = fault->eviction.writeback;
         replay.step.reason = memcpy(replay.reason, fault->eviction.reason, sizeof replay.reason);
     }
-}
-
-static uint32_t page_number(struct policy_page *page)
-{
-    return arena_page(page_from_policy(page)->mappings->address);
 }
 
 static void release_surplus(struct policy *policy)
@@ -103,7 +162,7 @@ static void release_surplus(struct policy *policy)
 void replay_tick(uint32_t references_made)
 {
     replay.now = references_made;
-    instance_tick(replay.space->policy);
+    stage_tick(references_made);
     if (pool.type->surplus)
         release_surplus(replay.space->policy);
 }
@@ -116,6 +175,6 @@ void replay_report_step(uint32_t index)
     replay.step.index = index;
     replay.step.page = REFERENCE_PAGE(replay.references[index]);
     replay.step.write = REFERENCE_WRITE(replay.references[index]);
-    step_write_event(&replay.step, replay.space->policy, page_number);
+    step_write_event(&replay.step, stage_policy(replay.step.page), page_number);
     replay.step = hit;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mm/fault.h"
+#include "mm/observe/stage.h"
 #include "mm/observe/steps.h"
 
 struct replay {
@@ -23,6 +24,9 @@ extern const char *const page_source_names[];
 
 /* Fills in `plan`. The pool must be empty. Returns 0 or -errno. */
 int replay_begin(struct space *space, struct file *file, struct replay_plan *plan);
+
+/* Sets the scene, once the arena is mapped. Returns 0, or says why not and returns -EOPNOTSUPP. */
+int replay_set_scene(void);
 void replay_end(void);
 
 /* The program has trapped, perhaps on the arena. */
@@ -38,6 +42,14 @@ static inline bool replay_moves_on(void)
     return replay.space && replay.now < replay.count &&
            REFERENCE_PAGE(replay.references[replay.now]) !=
                REFERENCE_PAGE(replay.references[replay.now - 1]);
+}
+
+/* A fault has been counted: with shares, it is now up to the instance of the page's process. */
+void replay_note_owner(struct fault *fault);
+
+static inline bool replay_share_is_full(const struct space *space)
+{
+    return stage.scene.has.shares && space->policy->resident_count >= space->policy->capacity;
 }
 
 void replay_note_fault(const struct fault *fault);

@@ -39,8 +39,12 @@ static void write_notes(struct policy *policy)
 static void write_policy_state(struct policy *policy)
 {
     char text[STATE_TEXT_SIZE] = "";
+    uint32_t hand = policy->type->hand ? policy->type->hand(policy) : NO_FRAME;
 
-    write_optional("hand", policy->type->hand ? policy->type->hand(policy) : NO_FRAME);
+    /* A local instance's hand passes over the frames of others. */
+    if (hand != NO_FRAME && policy->resident_count && policy->frames[hand])
+        page_at_hand(policy, &hand);
+    write_optional("hand", hand);
     if (policy->type->describe)
         policy->type->describe(policy, text, sizeof text);
     json_string("state", text);

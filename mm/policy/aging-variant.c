@@ -99,6 +99,18 @@ static uint32_t hand(struct policy *policy)
     return has_ticks(policy) ? NO_FRAME : aging->hand;
 }
 
+static void place_hand(struct policy *policy, uint32_t frame)
+{
+    ((struct aging *)policy->state)->hand = frame;
+}
+
+static bool set_counter(struct policy *policy, struct policy_page *page, uint32_t value)
+{
+    *counter(page) = value;
+    return (uint64_t)value >> policy->settings->age_bits == 0;
+}
+
 POLICY(.name = "aging", .stands_in = is_wanted, .conventions = "age_on age_bits",
        .needs = NEEDS_REFERENCED_BIT, .state_size = sizeof(struct aging), .loaded = loaded,
-       .tick = tick, .victim = victim, .hand = hand, .describe_page = describe_page);
+       .tick = tick, .victim = victim, .hand = hand, .describe_page = describe_page,
+       .place_hand = place_hand, .set_counter = set_counter);

@@ -65,8 +65,16 @@ static struct policy_page *aging_victim(struct policy *policy, UNUSED struct pol
     return lowest;
 }
 
+static bool aging_set_counter(UNUSED struct policy *policy, struct policy_page *page,
+                              uint32_t value)
+{
+    *counter(page) = (uint8_t)value;
+    return *counter(page) == value;
+}
+
 POLICY(.name = "aging", .summary = "evicts the page with the lowest 8-tick history of R",
        .conventions = "load_ref tick",
        .legend = "R at each of the last shifts, the latest on the left",
        .needs = NEEDS_REFERENCED_BIT, .rank = 120, .loaded = aging_loaded, .tick = aging_tick,
-       .victim = aging_victim, .describe_page = aging_describe_page);
+       .victim = aging_victim, .describe_page = aging_describe_page, .columns = "counter",
+       .set_counter = aging_set_counter);

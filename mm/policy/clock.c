@@ -48,6 +48,12 @@ static uint32_t clock_hand(struct policy *policy)
     return clock->hand;
 }
 
+static void clock_place_hand(struct policy *policy, uint32_t frame)
+{
+    ((struct clock *)policy->state)->hand = frame;
+}
+
 POLICY(.name = "clock", .summary = "a hand goes round, clearing R, to the first page with R clear",
        .conventions = "load_ref hand", .needs = NEEDS_REFERENCED_BIT, .rank = 80,
-       .state_size = sizeof(struct clock), .victim = clock_victim, .hand = clock_hand);
+       .state_size = sizeof(struct clock), .victim = clock_victim, .hand = clock_hand,
+       .columns = "R", .place_hand = clock_place_hand);

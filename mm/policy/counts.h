@@ -59,6 +59,13 @@ static inline void counts_tick(struct policy *policy)
         count_of(page)->references /= 2;
 }
 
+static inline bool counts_set(UNUSED struct policy *policy, struct policy_page *page,
+                              uint32_t value)
+{
+    count_of(page)->references = value;
+    return true;
+}
+
 /* Whether `page` takes the place of `best`, which was loaded before it, by the rule for ties. */
 static inline bool counts_wins_tie(struct policy *policy, struct policy_page *page,
                                    struct policy_page *best)

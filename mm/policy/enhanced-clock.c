@@ -87,7 +87,12 @@ static uint32_t enhanced_clock_hand(struct policy *policy)
     return ((struct clock *)policy->state)->hand;
 }
 
+static void enhanced_clock_place_hand(struct policy *policy, uint32_t frame)
+{
+    ((struct clock *)policy->state)->hand = frame;
+}
+
 POLICY(.name = "enhanced-clock", .summary = "clock that looks for a clean page before a dirty one",
        .conventions = "load_ref sweep", .needs = NEEDS_REFERENCED_BIT | NEEDS_DIRTY_BIT, .rank = 90,
        .state_size = sizeof(struct clock), .victim = enhanced_clock_victim,
-       .hand = enhanced_clock_hand);
+       .hand = enhanced_clock_hand, .columns = "R M", .place_hand = enhanced_clock_place_hand);

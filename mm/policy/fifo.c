@@ -49,4 +49,4 @@ POLICY(.name = "fifo", .summary = "evicts the page that was loaded earliest",
        .legend = "place in the queue; #1 leaves next", .rank = 10,
        .state_size = sizeof(struct queue), .init = fifo_init, .loaded = fifo_loaded,
        .evicted = fifo_evicted, .victim = fifo_victim, .describe_page = fifo_describe_page,
-       .check = fifo_check);
+       .check = fifo_check, .columns = "loaded");

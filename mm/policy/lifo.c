@@ -18,4 +18,4 @@ static struct policy_page *lifo_victim(struct policy *policy, UNUSED struct poli
 }
 
 POLICY(.name = "lifo", .summary = "evicts the page that was loaded latest", .rank = 300,
-       .victim = lifo_victim);
+       .victim = lifo_victim, .columns = "loaded");

@@ -51,4 +51,4 @@ POLICY(.name = "lru-counter",
        .summary = "evicts the page used least recently, found by time stamps",
        .legend = "time of last use", .needs = NEEDS_EVERY_REFERENCE, .rank = 40,
        .state_size = sizeof(struct lru), .loaded = lru_counter_used, .referenced = lru_counter_used,
-       .victim = lru_counter_victim, .describe_page = lru_counter_describe_page);
+       .victim = lru_counter_victim, .describe_page = lru_counter_describe_page, .columns = "used");

@@ -56,4 +56,4 @@ POLICY(.name = "lru", .summary = "evicts the page used least recently, found wit
        .legend = "depth in the stack; 1 was used last", .needs = NEEDS_EVERY_REFERENCE, .rank = 30,
        .state_size = sizeof(struct queue), .init = lru_init, .loaded = lru_used,
        .referenced = lru_used, .evicted = lru_evicted, .victim = lru_victim,
-       .describe_page = lru_describe_page, .check = lru_check);
+       .describe_page = lru_describe_page, .check = lru_check, .columns = "used");

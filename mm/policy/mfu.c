@@ -27,4 +27,5 @@ POLICY(.name = "mfu", .summary = "evicts the page with the most references",
        .conventions = "tick tie keep_counts decay", .legend = "count of references",
        .needs = NEEDS_EVERY_REFERENCE, .rank = 140, .state_size = sizeof(struct counts),
        .loaded = counts_loaded, .referenced = counts_referenced, .evicted = counts_evicted,
-       .tick = counts_tick, .victim = mfu_victim, .describe_page = counts_describe_page);
+       .tick = counts_tick, .victim = mfu_victim, .describe_page = counts_describe_page,
+       .columns = "counter", .set_counter = counts_set);

@@ -49,4 +49,4 @@ POLICY(.name = "mru", .summary = "evicts the page used most recently",
        .legend = "depth in the stack; 1 was used last", .needs = NEEDS_EVERY_REFERENCE, .rank = 50,
        .state_size = sizeof(struct queue), .init = mru_init, .loaded = mru_used,
        .referenced = mru_used, .evicted = mru_evicted, .victim = mru_victim,
-       .describe_page = mru_describe_page, .check = mru_check);
+       .describe_page = mru_describe_page, .check = mru_check, .columns = "used");

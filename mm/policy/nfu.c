@@ -57,7 +57,14 @@ static void nfu_describe_page(UNUSED struct policy *policy, struct policy_page *
     format(text, size, "%u", *count(page));
 }
 
+static bool nfu_set_counter(UNUSED struct policy *policy, struct policy_page *page, uint32_t value)
+{
+    *count(page) = value;
+    return true;
+}
+
 POLICY(.name = "nfu", .summary = "evicts the page that had R set at the fewest ticks",
        .conventions = "load_ref tick", .legend = "ticks at which R was set",
        .needs = NEEDS_REFERENCED_BIT, .rank = 110, .loaded = nfu_loaded, .tick = nfu_tick,
-       .victim = nfu_victim, .describe_page = nfu_describe_page);
+       .victim = nfu_victim, .describe_page = nfu_describe_page, .columns = "counter",
+       .set_counter = nfu_set_counter);

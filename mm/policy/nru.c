@@ -52,4 +52,4 @@ static void nru_describe_page(UNUSED struct policy *policy, struct policy_page *
 POLICY(.name = "nru", .summary = "evicts a random page of the lowest class by R and M",
        .conventions = "load_ref tick seed", .legend = "class, 2R + M",
        .needs = NEEDS_REFERENCED_BIT | NEEDS_DIRTY_BIT, .rank = 100, .tick = nru_tick,
-       .victim = nru_victim, .describe_page = nru_describe_page);
+       .victim = nru_victim, .describe_page = nru_describe_page, .columns = "R M");

@@ -109,4 +109,4 @@ POLICY(.name = "opt", .summary = "evicts the page whose next use is furthest awa
        .state_size = sizeof(struct opt), .init = opt_init, .destroy = opt_destroy,
        .loaded = opt_loaded, .referenced = opt_referenced, .evicted = opt_leaving,
        .freed = opt_leaving, .victim = opt_victim, .describe_page = opt_describe_page,
-       .check = opt_check);
+       .check = opt_check, .columns = "");

@@ -115,6 +115,15 @@ struct policy_type {
     void (*describe_page)(struct policy *policy, struct policy_page *page, char *text, size_t size);
     void (*describe)(struct policy *policy, char *text, size_t size);
 
+    /*
+     * For `replay --state`: what the table must give, of "loaded used R M counter". NULL: no table
+     * is enough. The pages are `loaded`, and then `referenced` in the order of their last use.
+     */
+    const char *columns;
+    void (*place_hand)(struct policy *policy, uint32_t frame);
+    bool (*set_counter)(struct policy *policy, struct policy_page *page,
+                        uint32_t value); /* fits? */
+
     /* For check=on: recounts the policy's lists. Returns the rule that is broken, or NULL. */
     const char *(*check)(struct policy *policy);
 };

@@ -22,4 +22,4 @@ static struct policy_page *random_victim(struct policy *policy, UNUSED struct po
 }
 
 POLICY(.name = "random", .summary = "evicts any page", .conventions = "seed", .rank = 60,
-       .victim = random_victim);
+       .victim = random_victim, .columns = "");

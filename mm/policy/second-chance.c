@@ -61,4 +61,4 @@ POLICY(.name = "second-chance", .summary = "fifo, but a page with R set goes to 
        .needs = NEEDS_REFERENCED_BIT, .rank = 70, .state_size = sizeof(struct queue),
        .init = second_chance_init, .loaded = second_chance_loaded, .evicted = second_chance_evicted,
        .victim = second_chance_victim, .describe_page = second_chance_describe_page,
-       .check = second_chance_check);
+       .check = second_chance_check, .columns = "loaded R");

@@ -60,5 +60,5 @@ POLICY(.name = "working-set", .summary = "evicts a page that was not used in the
        .conventions = "load_ref tick tau seed",
        .legend = "age: time since its last use was stamped",
        .needs = NEEDS_REFERENCED_BIT | NEEDS_DIRTY_BIT, .rank = 150, .loaded = last_use_loaded,
-       .tick = last_use_tick, .victim = working_set_victim,
-       .describe_page = last_use_describe_page);
+       .tick = last_use_tick, .victim = working_set_victim, .describe_page = last_use_describe_page,
+       .columns = "used R");

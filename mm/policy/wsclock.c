@@ -113,10 +113,16 @@ static uint32_t wsclock_hand(struct policy *policy)
     return clock->hand;
 }
 
+static void wsclock_place_hand(struct policy *policy, uint32_t frame)
+{
+    ((struct wsclock *)policy->state)->hand = frame;
+}
+
 POLICY(.name = "wsclock",
        .summary = "a hand looks for an old clean page, and cleans old dirty ones",
        .conventions = "load_ref tick tau max_writes fallback",
        .legend = "age: time since its last use was stamped",
        .needs = NEEDS_REFERENCED_BIT | NEEDS_DIRTY_BIT, .rank = 160,
        .state_size = sizeof(struct wsclock), .loaded = last_use_loaded, .tick = last_use_tick,
-       .victim = wsclock_victim, .hand = wsclock_hand, .describe_page = last_use_describe_page);
+       .victim = wsclock_victim, .hand = wsclock_hand, .describe_page = last_use_describe_page,
+       .columns = "used R M", .place_hand = wsclock_place_hand);

@@ -54,16 +54,26 @@ const struct policy_type *policy_type_find(const char *name)
     return NULL;
 }
 
-bool policy_type_names(const struct policy_type *type, const char *setting)
+static bool has_word(const char *words, const char *wanted)
 {
-    size_t length = strlen(setting);
+    size_t length = strlen(wanted);
 
-    for (const char *word = type->conventions; word; word = strchr(word, ' ')) {
+    for (const char *word = words; word; word = strchr(word, ' ')) {
         word += *word == ' ';
-        if (strncmp(word, setting, length) == 0 && (word[length] == ' ' || !word[length]))
+        if (strncmp(word, wanted, length) == 0 && (word[length] == ' ' || !word[length]))
             return true;
     }
     return false;
+}
+
+bool policy_type_names(const struct policy_type *type, const char *setting)
+{
+    return has_word(type->conventions, setting);
+}
+
+bool policy_type_reads(const struct policy_type *type, const char *column)
+{
+    return has_word(type->columns, column);
 }
 
 bool policy_type_obeys(const struct policy_type *type, const char *setting)

@@ -14,6 +14,9 @@ const struct policy_type *policy_type_find(const char *name); /* NULL if there i
 bool policy_type_names(const struct policy_type *type, const char *setting);
 bool policy_type_obeys(const struct policy_type *type, const char *setting);
 
+/* Whether it names `column` among those that it needs of a state table. */
+bool policy_type_reads(const struct policy_type *type, const char *column);
+
 /* Whether every reference must be reported, and whether a loading access must leave R clear. */
 bool policy_type_tracks(const struct policy_type *type, const struct settings *values, bool replay);
 bool policy_type_loads_unreferenced(const struct policy_type *type, const struct settings *values);

@@ -81,6 +81,8 @@ void on_fault_counted(struct fault *fault)
     if (settings.allocation == ALLOCATION_PFF)
         pff_note_fault(fault->space);
     library_note_fault(fault);
+    if (stage.processes)
+        replay_note_owner(fault);
     debug_note_fault(fault);
 }
 
@@ -91,13 +93,16 @@ bool on_frame_wanted(struct space *space, struct frame **free, struct policy **d
 
     if (settings.free_low)
         daemon_wake_if_low();
-    if (frames_free() && !(has_share && allocation_share_is_full(space))) {
+    if (frames_free() && !(has_share && allocation_share_is_full(space)) &&
+        !replay_share_is_full(space)) {
         *free = pool.taken.free ? frame_take_empty() : standby_take();
         return true;
     }
     *free = NULL;
     if (has_share)
         *donor = allocation_choose_donor(space);
+    else if (stage.scene.has.shares)
+        *donor = space->policy;
     trace_ask_for_reason(*donor);
     return true;
 }

@@ -118,6 +118,8 @@ def _check_replay(outcome: Outcome) -> None:
     status = outcome.result["exit_status"]
     if status == 0:
         return
+    if status == UsageError.status and outcome.messages and not outcome.output:
+        raise UsageError("\n".join(outcome.messages))  # the scene was refused
     kinds: dict[int, type[PagelabError]] = {
         UsageError.status: UsageError,  # it could not begin
         128 + signal.SIGKILL: UsageError,  # the settings left it too little memory

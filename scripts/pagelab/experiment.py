@@ -65,6 +65,7 @@ class Experiment(NamedTuple):
     pages: int = 0  # how many distinct ones, where that is known
     save: bool = False  # bring back the files that the programs write
     environment: Mapping[str, str] = {}
+    least_frames: int = 1  # that a replay's scene needs
 
     @staticmethod
     def replay(words: Path, count: int, pages: int, settings: Mapping[str, Value]) -> Experiment:
@@ -93,7 +94,7 @@ class Experiment(NamedTuple):
         if not (self.references and self.shrinks()):
             return self
         window = self.setting("tau") if self.setting("policy") == "ws-window" else self.pages
-        return self.changed(frames=max(min(int(window), self.pages), 1))
+        return self.changed(frames=max(min(int(window), self.pages), self.least_frames))
 
     def require_one_process(self, purpose: str) -> None:
         if len(self.programs) > 1:
@@ -106,6 +107,8 @@ class Outcome:
     def __init__(self) -> None:
         self.result: Event = {}
         self.steps: list[Event] = []
+        self.tables: list[Event] = []  # of a scene: the frames at the start, and after its ticks
+        self.by_process: list[Event] = []  # of a scene, in order of name
         self.faults: list[Event] = []  # with trace=on
         self.samples: list[Event] = []  # with sample_ms
         self.messages: list[str] = []  # the kernel's lines for the user
@@ -127,6 +130,10 @@ class Outcome:
         elif kind == "step":
             self.steps.append({**event, "released": self._released})
             self._released = []
+        elif kind == "table":
+            self.tables.append(event)
+        elif kind == "by_process":
+            self.by_process = event["processes"]
         elif kind == "fault":
             self.faults.append(event)
         elif kind == "sample":

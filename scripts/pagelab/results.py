@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 ENGINES = {"kernel": "kernel (real page faults in QEMU)", "native": "native (on the host, no MMU)"}
 # Few courses depart from these defaults, so the line of conventions is spared them.
 NAMED_WHEN_SET = ("hand", "sweep", "age_on", "age_bits")
+STARTS = {None: "frames start empty", "initial": "frames start as --initial says",
+          "state": "frames start as the table says", "rbits": "all pages start resident"}
 FUTURE_WARNINGS = {
     "diverged": "the second run left the references that the first had recorded",
     "forked": "the program forked, and a recording follows only one process",
@@ -31,6 +33,8 @@ def conventions(results: Sequence[Event]) -> str:
                 continue
             if name == "tick" and policy["name"] == "aging" and settings["age_on"] != "tick":
                 continue
+            if name in ("tick", "load_ref") and ("counters" in result or "next_victim" in result):
+                continue
             if name == "tick" and "output" in result:
                 name = "tick_ms"  # a program's ticks come from the timer
             words[f"{name}={settings[name]}"] = None
@@ -39,8 +43,10 @@ def conventions(results: Sequence[Event]) -> str:
     tie = ("a tie in counts goes to the page used least recently" if "tie=lru" in words
            else "aging's ties go to the first from the hand" if "age_on=replacement" in words
            else "a tie goes to the page loaded earliest")
-    return "; ".join(filter(None, (f"frames start empty, cold faults count, {tie}",
-                                   ", ".join(words), approximation(results))))
+    start, processes = STARTS[results[0].get("start")], results[0].get("by_process")
+    scope = processes and ("replacement is " + ("local" if processes[0]["frames"] else "global"))
+    return "; ".join(filter(None, (f"{start}, cold faults count, {tie}", scope, ", ".join(words),
+                                   approximation(results))))
 
 
 def approximation(results: Sequence[Event]) -> str:
@@ -67,6 +73,29 @@ def name_step(step: Event, references: References) -> Event:
     return named
 
 
+def _scene(outcome: Outcome, references: References) -> Iterator[tuple[str, object]]:
+    """The keys that a replay has only with some inputs."""
+    tables = [{**{key: value for key, value in table.items() if key != "event"},
+               "frames": [None if page is None else references.name(page)
+                          for page in table["frames"]]} for table in outcome.tables]
+    if references.read_as:
+        yield "read_as", references.read_as
+    if references.start:
+        yield "start", references.start
+    if tables and not tables[0]["tick"]:
+        yield "initial", tables.pop(0)
+    if tables:
+        yield "ticks", tables
+        yield "counters", tables[-1]["notes"][:references.residents]
+    if references.question and outcome.steps:
+        step = name_step(outcome.steps[0], references)
+        yield "next_victim", step["victim"]
+        yield "reason", step["reason"]
+    if outcome.by_process:
+        yield "by_process", [{"name": name, **counts}
+                             for name, counts in zip(references.processes, outcome.by_process)]
+
+
 def _common(outcome: Outcome, **more: object) -> Event:
     result = {**outcome.result, **more}
     watched = {"trace": outcome.faults, "samples": outcome.samples}
@@ -76,7 +105,8 @@ def _common(outcome: Outcome, **more: object) -> Event:
 
 def of_replay(outcome: Outcome, references: References, engine: str) -> Event:
     answer = _common(outcome, engine=engine, format=references.format,
-                     page_size=references.page_size, pages=references.pages)
+                     page_size=references.page_size, pages=references.pages,
+                     **dict(_scene(outcome, references)))
     if outcome.steps:
         answer["steps"] = [name_step(step, references) for step in outcome.steps]
     return answer
@@ -102,8 +132,26 @@ def library_faults(result: Event) -> dict[str, int]:
 
 def describe_input(references: References) -> str:
     size = f", pages of {references.page_size:,} bytes" if references.page_size else ""
+    start = f"{count(references.residents, 'resident page')}"
+    if references.table:
+        start += f" (columns {references.table.replace(',', ', ')})"
+        if not {"loaded", "frame"} & set(references.table.split(",")):
+            start += ", in the frames in the table's order"
+    if references.question:
+        return f"{start} from {references.label}, and one reference to a new page"
     return (f"{count(references.count, 'reference')} to {count(references.pages, 'page')} from "
-            f"{references.label} (format {references.format}{size})")
+            f"{references.label} (format {references.format}{size})"
+            + f", read as {references.read_as}" * bool(references.read_as)
+            + f", after {start}" * (references.start in ("initial", "state")))
+
+
+def next_victim(answer: Event) -> str:
+    """The answer to "which page goes next?", without the policy's name."""
+    if answer["next_victim"] is None:
+        return "no page goes next, since a frame is free"
+    return (f"page {answer['next_victim']} goes next"
+            + " (dirty, so written back)" * answer["steps"][0]["writeback"]
+            + f", because {answer['reason']}" * bool(answer["reason"]))
 
 
 def footer(results: Sequence[Event], source: str) -> str:

@@ -21,14 +21,21 @@ EMPTY = "."
 HAND = ">"
 TICK = "t"
 
+# The column at time 0, but for its frames.
+BEFORE = {"index": -1, "page": "", "write": False, "fault": False, "cold": False, "victim": None,
+          "writeback": False, "released": ()}
+
 Cell = tuple[str, str]  # text and style
 
 
 class Table:
-    def __init__(self, steps: Sequence[Event], policy: Policy, tick: int = 0) -> None:
-        """`tick` is the number of references between ticks, or 0 to leave them unmarked."""
-        self.steps, self.policy = steps, policy
+    def __init__(self, steps: Sequence[Event], policy: Policy, tick: int = 0,
+                 initial: Event | None = None) -> None:
+        """`tick` is the number of references between ticks, or 0 to leave them unmarked.
+        `initial` has the frames before the first step."""
         self.tick = tick if policy["ticks"] and tick <= len(steps) else 0
+        steps = [*([{**BEFORE, **initial}] if initial else []), *steps]
+        self.steps, self.policy = steps, policy
         self.frames = range(len(steps[0]["frames"]))
         if policy["shrinks"]:  # it may have been given far more frames than it takes
             self.frames = range(1 + max((frame for step in steps for frame in self.frames
@@ -37,7 +44,8 @@ class Table:
         self.has_notes = any(any(step["notes"]) for step in steps)
         self.shows_referenced = ("referenced-bit" in policy["needs"]
                                  and "hits-in-replay" not in policy["needs"])
-        self.shows_dirty = "dirty-bit" in policy["needs"] or any(step["write"] for step in steps)
+        self.shows_dirty = "dirty-bit" in policy["needs"] or any(
+            step["write"] or any(step["dirty"]) for step in steps)
         # A step's index and a frame, where the policy had the page written back and kept it.
         self.cleaned = {(step["index"], frame) for before, step in zip(steps, steps[1:])
                         for frame in self.frames if before["frames"][frame] == step["frames"][frame]
@@ -83,7 +91,7 @@ class Table:
             released = ",".join(one["page"] + "*" * one["writeback"] for one in step["released"])
             cells += [(released, "yellow"), (str(len(resident(step))), "")]
         if self.tick:
-            cells.append((TICK * ((step["index"] + 1) % self.tick == 0), ""))
+            cells.append((TICK * (step["index"] >= 0 and (step["index"] + 1) % self.tick == 0), ""))
         if self.shows_referenced or self.shows_dirty:
             cells += [("", ""), *((self._bits(step, frame), "") for frame in self.frames)]
         if self.has_notes:
@@ -134,6 +142,18 @@ def _draw(labels: Sequence[str], margin: int,
             line += " " * (size - width(text)) + (text and paint(text, style))
         yield line.rstrip()
     yield ""
+
+
+def tick_table(ticks: Sequence[Event], pages: int, columns: int) -> Iterator[str]:
+    """For rbits: a row for each page, and the policy's note on it after each tick."""
+    labels = ["tick", *(f"page {page}" for page in ticks[0]["frames"][:pages])]
+    margin = max(map(len, labels))
+    size = GAP + max(len(text) for tick in ticks for text in (str(tick["tick"]), *tick["notes"]))
+    fit = max((columns - margin) // size, 1)
+    for first in range(0, len(ticks), fit):
+        yield from _draw(labels, margin, [
+            ([(str(tick["tick"]), "dim"), *((note, "") for note in tick["notes"][:pages])], size)
+            for tick in ticks[first:first + fit]])
 
 
 def resident(step: Event) -> list[str]:

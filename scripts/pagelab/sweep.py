@@ -19,6 +19,8 @@ from pagelab.terminal import count
 
 # What a course teaches first. A program is slow under the last two, so it gets the default alone.
 USUAL_POLICIES = ("fifo", "clock", "lru", "opt")
+USUAL_FOR_START = {"state": ("fifo", "second-chance", "clock", "nru", "lru", "aging", "opt"),
+                   "rbits": ("nfu", "aging")}
 OPTIMAL = "opt"
 ANOMALY = "!"
 MOST_EXPERIMENTS = 100_000
@@ -43,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _base(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader.References | None]:
     settings = options.common_settings(args)
     if args.run is not None:
-        if args.references or args.file or args.format or args.page_size:
+        if args.references or reader.given(args):
             raise UsageError("give references or --run, not both; "
                              "quote a program with its arguments: --run 'sort 1000'")
         return programs.experiment(args, programs.split(args.run), settings, workdir), None
@@ -52,27 +54,39 @@ def _base(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader.R
     references = reader.load(args, workdir)
     for note in references.notes:
         terminal.note(f"note: {note}")
-    settings.setdefault("frames", options.default_frames(references.typed))
     if getattr(args, "steps", False):
         settings.setdefault("steps", references.count)
-    return Experiment.replay(references.path, references.count, references.pages,
-                             settings), references
+    if references.question:
+        settings["steps"] = 1
+    return references.replay(settings), references
 
 
 def _is_all(args: argparse.Namespace) -> bool:
     return "all" in ",".join(args.policy or ()).lower().replace(",", " ").split()
 
 
-def _policies(args: argparse.Namespace, base: Experiment, processes: int) -> list[str]:
+def _suited(names: list[str], references: reader.References | None) -> list[str]:
+    """Leaves out what the input says too little for, unless that leaves none."""
+    unsuited = references.unsuited_policies() if references else {}
+    kept = [name for name in names if name not in unsuited]
+    for name in names if kept else ():
+        if name in unsuited:
+            terminal.note(f"note: {name} is left out: {unsuited[name]}")
+    return kept or names
+
+
+def _policies(args: argparse.Namespace, base: Experiment, processes: int,
+              references: reader.References | None) -> list[str]:
     if not args.policy:
         alone = "policy" in base.settings or not base.references
-        return [str(base.setting("policy"))] if alone else list(USUAL_POLICIES)
+        usual = USUAL_FOR_START.get(references and references.start or "", USUAL_POLICIES)
+        return [str(base.setting("policy"))] if alone else _suited(list(usual), references)
     names = options.policy_list(args.policy)
     if processes > 1 and _is_all(args):
         for name in [name for name in names if base.changed(policy=name).needs_future()]:
             terminal.note(f"note: {name} is left out, since it needs a single process")
             names.remove(name)
-    return names
+    return _suited(names, references) if _is_all(args) else names
 
 
 @contextmanager
@@ -97,7 +111,7 @@ def plan(args: argparse.Namespace, workdir: Path) -> Plan:
     sizes = options.frames_list(args.frames) if args.frames else []
     copies = options.copies_list(args.copies or ["1"])
     base, references = _base(args, workdir)
-    policies = _policies(args, base, copies[-1] + len(args.also))
+    policies = _policies(args, base, copies[-1] + len(args.also), references)
     sizes = sizes or [int(base.setting("frames"))]
     if (total := len(policies) * len(sizes) * len(copies)) > MOST_EXPERIMENTS:
         raise UsageError(f"that is {total:,} experiments; the most is {MOST_EXPERIMENTS:,}")
@@ -107,7 +121,8 @@ def plan(args: argparse.Namespace, workdir: Path) -> Plan:
         [programs.with_copies(base.changed(policy=policy, frames=frames), number)
          for policy, frames, number in points], machine, workdir)
     # In a table of all the policies, each has the same frames.
-    if not args.frames and "frames" not in options.common_settings(args) and not _is_all(args):
+    if not (args.frames or "frames" in options.common_settings(args) or _is_all(args)
+            or references and references.fixes_frames):
         experiments = [one.with_enough_frames() for one in experiments]
     effects.tell(options.common_settings(args), experiments, machine.engine)
     source = (results.describe_input(references) if references

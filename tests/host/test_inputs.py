@@ -2,32 +2,23 @@
 
 import argparse
 import array
+import bz2
+import functools
 import gzip
 import io
 import itertools
+import lzma
 import subprocess
 import sys
+import unicodedata
 
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from pagelab import paths
 from pagelab.errors import UsageError
 from pagelab.input import decoding, reader
-
-
-def load(folder, *words):
-    parser = argparse.ArgumentParser()
-    reader.add_arguments(parser)
-    return reader.load(parser.parse_intermixed_args(map(str, words)), folder)
-
-
-def spell(references):
-    """The references as one string, with ! after a write."""
-    words = array.array("I", references.path.read_bytes())
-    assert len(words) == references.count
-    assert list(dict.fromkeys(word >> 1 for word in words)) == list(range(references.pages))
-    return " ".join(references.name(word >> 1) + "!" * (word & 1) for word in words)
+from readings import load, load_file, spell
 
 
 @pytest.fixture(scope="module")
@@ -37,11 +28,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def read(folder):
-    def read_file(content, *options):
-        path = folder / "trace.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(folder, "-f", path, *options)
-    return read_file
+    return functools.partial(load_file, folder)
 
 
 @pytest.mark.parametrize("text, expected", [
@@ -53,9 +40,19 @@ def read(folder):
         "Frames: 3, string: 7 0 1 2", "7 0 1 2 -1", "7, 0, 1, 2, −1.", "7, 0, 1, 2, -1.",
         "7. 0. 1. 2.", "(7) (0) (1) (2)", "7·0·1·2", "7 ▶ 0 ► 1 ➔ 2",
         "7 0 1 2 # note: four", "Exercise 9.3\nwith 3 frames\n\n7 0 1 2", "٧ ٠ ١ ٢",
+        "7-0-1-2", "7–0–1–2-", "7- 0- 1- 2", "Homework 2024-01-05\n7-0-1\n2", "7, 0, 1, 2, . . .",
     ]),
     ("c aw d bw", "c a! d b!"), ("0W 1R 2R", "0! 1 2"), ("w r ww rw wr", "w r w! r! w"),
     ("a w", "a w"), ("P1 P2w P P0", "P1 P2! P P0"), ("α βw α", "α β! α"), ("07 7 8", "07 07 8"),
+    ("6W-2R-9R-6R-4W-", "6! 2 9 6 4!"), ("A:1 B:1w A:01", "A:1 B:1! A:1"),
+    ("String: gcc:7, vi:7", "gcc:7 vi:7"), ("frames:3, string:7 0 1", "7 0 1"),
+    *((text, "1 2 3 4 5") for text in [
+        "1, 2, ..., 5", "1,2,…,4,5", "1 ... 5", "1..5", "1, 2, . . . , 5", "1, 2, ···, 5",
+        "1、2、……、5", "..., 1, 2, 3, ..., 5, ..."]),
+    ("1, 2, ..., 4, 4, 3, ..., 1", "1 2 3 4 4 3 2 1"), ("1, ..., 3, 1, ..., 3", "1 2 3 1 2 3"),
+    ("0, 3, ..., 9, 6, ..., 0", "0 3 6 9 6 3 0"), ("1 3..6", "1 3 4 5 6"), ("1 2 ... 3", "1 2 3"),
+    ("a, b, ..., e", "a b c d e"), ("P1w P2w ... P4w", "P1! P2! P3! P4!"),
+    ("A:1 B:1 ... B:3", "A:1 B:1 B:2 B:3"),
     ("5", "5"), ("1 18446744073709551615", "1 18446744073709551615"),
 ])
 def test_a_string_reads_alike_as_one_argument_as_many_and_from_a_file(folder, read, text, expected):
@@ -85,6 +82,27 @@ def test_a_string_reads_alike_as_one_argument_as_many_and_from_a_file(folder, re
     ('"I  00001000","4"\nS 00002000 , 8\nM 00003000;8\nL 00004000\t8', "", "lackey",
      "0x1 0x2! 0x3! 0x4"),
     ("L 0x1000 1\nS 0x2000 2\n", "", "rw", "0x1 0x2!"),
+    ("0, 100, ..., 400", "--page-size 200", "pages", "0 0 1 1 2"),
+    ("1A20H, ff, 1a9cw", "--page-size 256 --radix 16", "pages", "0x1a 0x0 0x1a!"),
+    ("0x400a10: W 0x7ffd00001008\n0x400a14: R 0x601040\n#eof\n", "", "pin", "0x7ffd00001! 0x601"),
+    ("2 400100\n0 10008000\n1 7fff2000\n", "", "dinero", "0x400 0x10008 0x7fff2!"),
+    ("0 1000 why\n1 2000\n", "--format dinero", "dinero", "0x1 0x2!"),
+    ("Format: <data address>: <data size>, <(r)ead/(w)rite/opcode>\n0x401000:  3, mov\n"
+     "0x7ffc2010:  8, w\n0x7ffc3010:  8, r\n", "", "dynamorio", "0x401 0x7ffc2! 0x7ffc3"),
+    ("Format: <instr address>,<(r)ead/(w)rite>,<data size>,<data address>\n0x401000,w,8,0x5000\n",
+     "", "dynamorio", "0x5!"),
+    ("page,dirty\n14,1\n22,0\n", "", "columns", "14! 22"),
+    ("pid,page\n1,5\n2,5\n", "", "columns", "1:5 2:5"),
+    ("Address\n8192\n9000\n", "", "columns", "2 2"), ("Page\n7\n0w\n", "", "pages", "7 0!"),
+    ('Week 3,,\nNote,Virtual address,Op,\n"a, b",0x1000,read,\n,0x2000,WRITE,\n', "", "rw",
+     "0x1 0x2!"),
+    ("| Step | Page number | R/W |\n|---|---|---|\n| 1 | 7 | W |\n| 2 | a | R |", "", "columns",
+     "7! a"),
+    ("Process ID  Page number  Operation\nA  1  W\nB  1  R", "", "columns", "A:1! B:1"),
+    ("Page reference string\n7 0 1\n2 0 3\n", "", "pages", "7 0 1 2 0 3"),
+    ("R 1000\nW 2000\n-1\n", "", "rw", "0x1 0x2!"),
+    ("Frames: 3, string: 7 0 1", "--header frames", "pages", "7 0 1"),
+    ("Exercise 4\n2\n7 0 frames: 3\n# 9\n", "--header length --footer frames", "pages", "7 0"),
     ("L 222000\nS 223000\n", "", "lackey", "0x222 0x223!"),
     ("==7== Lackey\nI am output\nL 5\nI  00001000,1\nname? S 00002000,8\n", "", "lackey",
      "0x1 0x2!"),
@@ -99,8 +117,14 @@ def test_files(read, text, options, format_name, expected):
     ("\nMy title\n7 0 1", "skipped the title on line 2: 'My title'"),
     ("Red \x1b[31m title\n7 0 1", r"'Red \x1b[31m title'"),
     ("7 O 1", "'O' was read as a page"), ("0 W 1 R 2", "no space: 7w"),
-    ("a b A", "different pages"), ("1, 2, ..., 9", "no pages were filled in"),
-    ("12", "--format digits"), ("4096 R\n8192 W", "read as hexadecimal"),
+    ("a b A", "different pages"), ("1, 2, ..., 9", "stands for 6 references"),
+    ("12", "--format digits"), ("4096 R\n8192 W", "read as hexadecimal; --radix 10"),
+    ("address\n8192", "read as decimal; --radix 16"), ("1ff R\n2ff W", "lies in page 0"),
+    ("l 0x1000 7\nl 0x1000 31", "left out the third column"),
+    ("R 0x1000 4\nW 0x1000 8\n" * 9, "left out the third column"),
+    ("page,why\n1,x", "left out the column 'why'"), ("page,,op\n1,5,R", "left out column 2"),
+    ("0x400a10: W 0x1008 8", "left out what follows the first 3 columns"),
+    ("3\n0\n1\n2\n", "--header length"), ("7 0 1 2 0 3\n3", "--footer frames"),
     ("==1== a\n==1== b\nhello\nI  00001000,1", "2 lines from valgrind"),
     ("==1== a\n==1== b\nhello\nI  00001000,1", "1 line of other output, from line 3"),
 ])
@@ -112,8 +136,8 @@ def test_what_was_skipped_or_assumed_is_said(read, text, note):
     ("0172327103", "--format digits"), ("ABCDABE", "--format digits"),
     ("70120304230321\n201701", "--format digits"),
     ("11 1\n11 2\n2 48\n", ":1: '11 1': two columns, such as process and page"),
-    ("pid,page\n1,5\n2,6\n", "two columns"), ("1 5 R\n2 6 W\n", "three columns"),
-    ("0x1000,R,ok\n0x2000,W,ok\n", "keep only a hexadecimal address and R or W"),
+    ("one,two\n1,5\n2,6\n", "two columns"), ("1 5 R\n2 6 W\n", "three columns"),
+    ("0x1000,R,ok\n0x2000,W,ok\n", "--columns address,access,skip"),
     ("16,916\n62,493\n", "thousands"), ("1 R\n2 W\n", "pages or addresses"),
     ("1,000 2,048", "thousands"), ("1. 7 0 1 2", "'1' could number the exercise"),
     ("(a) 7, 0, 1", "'a' could number the exercise"),
@@ -124,6 +148,14 @@ def test_what_was_skipped_or_assumed_is_said(read, text, note):
     ("7 0 1 2 frames: 3", "cannot read 'frames'"),
     ("String 7 0 1 2\n3 4", ":1: cannot read 'String'"), ("7 0 onw\n1 2 3", "'onw'"),
     ("1 2 -1 3", "nothing after -1"), ("1 -2", "'-2'"), ("1.5 2", "'1.5'"), ("1-5", "'1-5'"),
+    *((text, "makes no run") for text in [
+        "1, 5, ..., 7", "7, 0, ..., 3", "1, 2, 4, ..., 64", "3 ... 3", "1 ... a", "1w ... 4"]),
+    ("1 ... 99999999999", "100,000 distinct"), ("A:1 B:1 2", "a process and a page"),
+    ("page,op\n1,R\n2,X", ":3: cannot read '2,X': expected the columns page,access"),
+    ("page,op\n1,R\n2,R,9", ":3: cannot read"),
+    (lzma.compress(b"1 2 3" * 99)[:-9], "cut short"), (b"\xfd7zXZ" + b"1" * 30, "damaged"),
+    (b"\x28\xb5\x2f\xfd" + b"\xff" * 30, "damaged"),
+    (b"\x28\xb5\x2f\xfd\x20\x05", "cut short"),
     ("7² 1", "'7²'"), ("1 € 2", "'€'"), ("7* 1", "'7*'"), ("1 " + "9" * 30, "cannot read '999"),
     ("1000 R\r\n\r\n0x4g00 R\r\n",
      ":3: cannot read '0x4g00 R': expected a hexadecimal address and R or W"),
@@ -147,6 +179,14 @@ def test_bad_usage(folder):
         ([], "no references"), (["1", "-f", "x"], "not both"), (["-f", folder], "directory"),
         (["-f", "no\x1bfile"], r"no\x1bfile: No such file"), ([__file__], "put -f before it"),
         (["--page-size", "4", "a"], "an address"),
+    (["--page-size", "3x", "1"], "such as 256 or 4K"),
+        (["--radix", "8", "1"], "10 or 16"), (["--columns", "pgae", "1"], "expected page, address"),
+        (["--columns", "page,page", "1"], "twice"), (["--columns", "skip", "1"], "page or address"),
+        (["--columns", "page", "--format", "pin", "1"], "does not go with"),
+        (["--columns", "page", "--page-size", "4", "1"], "no effect"),
+        (["--header", "length", "3", "1", "2"], "takes 3 for the length, but there are 2"),
+        (["--header", "frames", "0", "1"], "from 1 to"), (["--header", "frames", "a"], "a number"),
+        (["--footer", "skip,skip", "1"], "has only 1"),
     ]:
         with pytest.raises(UsageError) as refusal:
             load(folder, *words)
@@ -168,8 +208,42 @@ def test_a_guessed_code_page_is_named_and_can_be_overruled(read):
     assert spell(read("а б а".encode("cp1251"), "--encoding", "cp1251")) == "а б а"
 
 
-def test_gzip_of_several_members(read):
-    assert spell(read(gzip.compress(b"1 2 ") + gzip.compress(b"3") + bytes(9))) == "1 2 3"
+def zstd(data):
+    """A frame of raw blocks, and one that repeats a blank for 2 MiB (RFC 8878)."""
+    def block(kind, size, last=0):
+        return (size << 3 | kind << 1 | last).to_bytes(3, "little")
+
+    return (b"\x28\xb5\x2f\xfd\x00\x58" + block(0, len(data)) + data
+            + (block(1, 1 << 17) + b" ") * 16 + block(0, 0, last=1))
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress, bz2.compress, zstd])
+def test_compressed_files_of_several_members(read, pack):
+    blanks = b" " * (3 << 20) * (pack != zstd)
+    padding = bytes(8) * (pack != zstd)
+    assert spell(read(pack(b"1 2 " + blanks) + pack(b"3") + padding)) == "1 2 3"
+
+
+def test_every_unicode_space_comma_bracket_arrow_and_ellipsis_separates(read):
+    def separates(mark):
+        name, category = unicodedata.name(mark, ""), unicodedata.category(mark)
+        return (category in ("Zs", "Ps", "Pe") or "\u2190" <= mark <= "\u21ff"
+                or category == "Po" and name.endswith("COMMA") and "DOT" not in name)
+
+    marks = list(filter(separates, map(chr, range(0x80, 0x10000))))
+    assert len(marks) > 250
+    assert spell(read("".join(f"7{mark}" for mark in marks), "--format", "pages")).split() \
+        == ["7"] * len(marks)
+    for mark in "…‥⋯︙":
+        assert spell(read(f"1{mark}3")) == "1 2 3"
+
+
+def test_a_footer_is_found_wherever_the_buffers_meet(read):
+    for extra in range(-6, 3):
+        count = ((1 << 20) + extra) // 2
+        references = read("1\n" * count + " " * (extra % 2) + f"{count}\n45\n",
+                          "--footer", "length,frames")
+        assert (references.count, references.frames) == (count, 45)
 
 
 @pytest.mark.parametrize("separator", [", ", "\r\n", "→"])
@@ -217,13 +291,17 @@ def test_a_saved_recording_reads_back(folder, name):
 ])
 def test_course_traces(folder, course_traces, name, format_name, count, writes):
     references = load(folder, "-f", course_traces / name)
-    assert (references.format, references.count, references.notes) == (format_name, count, [])
+    assert (references.format, references.count) == (format_name, count)
+    assert ["third column" in note for note in references.notes] == [True] * ("ucsd" in name)
     assert sum(byte & 1 for byte in references.path.read_bytes()[::4]) == writes
 
 
 def test_a_course_trace_of_processes_and_pages_is_refused_by_name(folder, course_traces):
     with pytest.raises(UsageError, match="process and page"):
         load(folder, "-f", course_traces / "wisc-smallmix.addrtrace")
+    references = load(folder, "-f", course_traces / "wisc-smallmix.addrtrace", "--columns",
+                      "process,page")
+    assert (references.count, len(references.processes)) == (1555, 16)
 
 
 @pytest.fixture(scope="module")
@@ -232,13 +310,21 @@ def sanitized_reader():
     return paths.tool("asan/trace")
 
 
-PIECES = [*"07afxwRLSI :,.#*-=>\r\n\0é→", "0x", "-1", "==1==", "0041f7a0", "Title", "9" * 21]
+PIECES = [*"07afxwRLSI :,.#*-=>|\"\t\r\n\n\0é→", "0x", "-1", "==1==", "0041f7a0", "Title",
+          "9" * 21, "...", "page", "used", "counter", "frame"]
+OPTIONS = [*(f"format={name}" for name in reader.FORMATS), "header=frames", "footer=skip,length",
+           "columns=access,page", "columns=process,address,dirty", "radix=16", "page-size=16",
+           "initial=7 0w", "shares=1:2", "hand=1"]
 
 
-@given(pieces=st.lists(st.sampled_from(PIECES), max_size=30),
-       format_name=st.sampled_from(["auto", *reader.FORMATS]))
-def test_any_text_is_read_or_refused(folder, sanitized_reader, pieces, format_name):
-    run = subprocess.run([sanitized_reader, "file", folder / "out", format_name, "0"], timeout=60,
-                         input=decoding.simplify("".join(pieces)), capture_output=True)
+@settings(max_examples=200)
+@given(pieces=st.lists(st.sampled_from(PIECES), max_size=30), as_state=st.booleans(),
+       options=st.lists(st.sampled_from(OPTIONS), max_size=2))
+def test_any_text_is_read_or_refused(folder, sanitized_reader, pieces, as_state, options):
+    text = decoding.to_utf8("".join(pieces))
+    (folder / "state").write_bytes(b"page frame counter\n" + text)
+    run = subprocess.run([sanitized_reader, "read", folder / "out", *options,
+                          *[f"state={folder / 'state'}"] * as_state],
+                         input=text, capture_output=True, timeout=60)
     assert not run.stderr
     assert (run.returncode, b"\nread " in b"\n" + run.stdout) in [(0, True), (2, False)]

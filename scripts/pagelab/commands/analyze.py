@@ -25,7 +25,7 @@ TOLERABLE_SLOWDOWN = Fraction(1, 10)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    reader.add_arguments(parser)
+    reader.add_arguments(parser, scene=False)
     group = parser.add_argument_group("measures")
     group.add_argument("--frames", action="append", metavar="LIST",
                        help="sizes at which to give LRU's faults, such as 1-8,16")
@@ -75,7 +75,7 @@ def _load(args: argparse.Namespace, workdir: Path) -> reader.References:
         if args.set or args.data:
             raise UsageError("--set and --data go with --run 'PROGRAM ARG...'")
         return reader.load(args, workdir)
-    if args.references or args.file or args.format or args.page_size:
+    if args.references or reader.given(args):
         raise UsageError("--run takes the place of references, -f, --format and --page-size; "
                          "quote a program with its arguments: --run 'sort 1000'")
     base = programs.experiment(args, programs.split(args.run), options.common_settings(args),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from pagelab import options, results, sweep, terminal
@@ -63,6 +64,22 @@ def _distance(answer: Event) -> str:
     return f"{answer['above_opt']:+,} ({answer['above_opt'] / (floor or 1):.0%}) "
 
 
+def _faults_of(process: int, answer: Event) -> str:
+    return f"{answer['by_process'][process]['faults']:,} "
+
+
+def verdicts(answers: Sequence[Event]) -> Iterator[str]:
+    """A line for each run, where the input asks for something other than a count of faults."""
+    sizes = len({answer["frames"] for answer in answers}) > 1
+    labels = [answer["policy"] + f", {count(answer['frames'], 'frame')}" * sizes
+              for answer in answers]
+    margin = max(map(len, labels)) + 2
+    for label, answer in zip(labels, answers):
+        yield terminal.wrap(", ".join(answer["counters"]) if "counters" in answer
+                            else results.next_victim(answer), label.ljust(margin), " " * margin)
+    yield ""
+
+
 def curve(answers: Sequence[Event]) -> Iterator[str]:
     """CPU use against the number of processes, for one policy and size."""
     first = answers[0]
@@ -91,6 +108,8 @@ def grids(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
     if shrinking := [answer for answer in answers if "mean_resident" in answer]:
         yield from grid("Mean resident set", shrinking,
                         lambda answer: f"{answer['mean_resident']:,.2f} ")
+    for index, name in enumerate(plan.references.processes if plan.references else ()):
+        yield from grid(f"Faults of process {name}", answers, partial(_faults_of, index))
     if not plan.references:
         yield from grid("CPU use (time in ring 3)", answers,
                         lambda answer: f"{answer['cpu_utilisation']:.1%} ")
@@ -98,7 +117,10 @@ def grids(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
 
 def text(plan: sweep.Plan, answers: Sequence[Event]) -> Iterator[str]:
     only_copies_vary = len({answer["copies"] for answer in answers}) == len(answers) > 1
-    yield from curve(answers) if only_copies_vary else grids(plan, answers)
+    if answers[0].keys() & {"next_victim", "counters"}:
+        yield from verdicts(answers)
+    else:
+        yield from curve(answers) if only_copies_vary else grids(plan, answers)
     for before, after in sweep.anomalies(answers):
         copies = f" and {after['copies']} copies" if after["copies"] > 1 else ""
         yield (f"{ANOMALY} Belady's anomaly: {after['policy']} has {after['faults']:,} faults with "
@@ -112,6 +134,7 @@ def print_csv(plan: sweep.Plan, answers: Sequence[Event]) -> None:
 
     columns = CSV_COLUMNS + (() if plan.references else CSV_PROGRAM_COLUMNS)
     columns += ("mean_resident",) * any("mean_resident" in answer for answer in answers)
+    columns += ("next_victim",) * ("next_victim" in answers[0])
     writer = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows({**answer, "anomaly": int(answer["anomaly"])} for answer in answers)

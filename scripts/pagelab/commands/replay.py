@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from pagelab import catalog, effects, engine, options, results, terminal
+from pagelab.errors import UsageError
 from pagelab.experiment import Event, Experiment
 from pagelab.input import reader
 from pagelab.terminal import count
@@ -37,14 +38,16 @@ def prepare(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader
     references = reader.load(args, workdir)
     for note in references.notes:
         terminal.note(f"note: {note}")
-    experiment = Experiment.replay(references.path, references.count, references.pages,
-                                   {"frames": options.default_frames(references.typed), **chosen})
-    if "frames" not in chosen:
+    experiment = references.replay(chosen)
+    if "frames" not in chosen and not references.fixes_frames:
         experiment = experiment.with_enough_frames()
     effects.tell(chosen, [experiment], args.engine)
     frames = int(experiment.setting("frames"))
     is_short = references.count <= SHORT_STRING and frames <= FEW_FRAMES
-    if args.steps or args.explain or (args.steps is None and is_short and not args.json):
+    is_short |= references.start == "rbits" and references.count * frames <= MANY_CELLS // 100
+    if references.question:
+        experiment = experiment.changed(steps=1)
+    elif args.steps or args.explain or (args.steps is None and is_short and not args.json):
         steps = int(chosen.get("steps", references.count))
         experiment = experiment.changed(steps=steps)
         if steps * frames > MANY_CELLS:
@@ -62,17 +65,27 @@ def show_steps(answer: Event, args: argparse.Namespace) -> None:
     from pagelab import steps
 
     is_short = len(answer["steps"]) <= SHORT_STRING and answer["frames"] <= FEW_FRAMES
-    if args.steps or (args.steps is None and (is_short or not args.explain)):
+    if "ticks" in answer:
+        print(*steps.tick_table(answer["ticks"], answer["pages"], terminal.columns()), sep="\n")
+    elif args.steps or (args.steps is None and (is_short or not args.explain)):
         policy, settings = catalog.policy(answer["policy"]), answer["settings"]
-        ignores_ticks = effects.why_not("tick", Experiment(settings, [], references=1))
+        ignores_ticks = "next_victim" in answer or effects.why_not(
+            "tick", Experiment(settings, [], references=1))
         table = steps.Table(answer["steps"], policy,
-                            0 if ignores_ticks else settings["tick"] or answer["frames"])
+                            0 if ignores_ticks else settings["tick"] or answer["frames"],
+                            answer.get("initial"))
         print(*table.lines(terminal.columns()), "", sep="\n")
     if args.explain:
         print(*steps.explain(answer["steps"]), "", sep="\n")
 
 
 def summary(answer: Event) -> str:
+    if "next_victim" in answer:
+        return f"{answer['policy']}: {results.next_victim(answer)}"
+    if "counters" in answer:
+        return (f"{answer['policy']} after {count(answer['ticks'][-1]['tick'], 'tick')}, page 0 "
+                f"first: {', '.join(answer['counters'])}\n"
+                f"These are: {catalog.policy(answer['policy'])['legend']}")
     faults, references = answer["faults"], answer["references"]
     return (f"{answer['policy']} with {count(answer['frames'], 'frame')}: "
             f"{terminal.paint(count(faults, 'fault'), 'bold')} in {count(references, 'reference')}"
@@ -80,6 +93,12 @@ def summary(answer: Event) -> str:
             f"{count(references - faults, 'hit')}, {count(answer['cold_faults'], 'cold fault')}, "
             f"{count(answer['evictions'], 'eviction')}, {count(answer['writebacks'], 'write-back')}"
             f", {count(answer['swap_ins'], 'swap-in')}")
+
+
+def by_process(answer: Event) -> str:
+    keys = ["references", "faults", *["frames"] * bool(answer["by_process"][0]["frames"])]
+    return terminal.table([["process", *keys], *([one["name"], *(f"{one[key]:,}" for key in keys)]
+                                                 for one in answer["by_process"])])
 
 
 def resident_set(answer: Event, experiment: Experiment) -> str:
@@ -95,19 +114,23 @@ def main(args: argparse.Namespace) -> int:
     printed = None if args.book is None else catalog.parse_number("--book", args.book, 0, 10**9)
     with options.workdir() as workdir:
         experiment, references = prepare(args, workdir)
+        if printed is not None and (references.question or references.start == "rbits"):
+            raise UsageError("--book takes a number of faults, so it needs references")
         outcome = engine.run_one(experiment, machine, show_trace)
         answer = results.of_replay(outcome, references, args.engine)
         if printed is not None:
             from pagelab import book
 
-            answer["book"] = book.search(printed, experiment, "frames" in options.settings(args),
-                                         machine)
+            answer["book"] = book.search(printed, experiment, references.fixes_frames
+                                         or "frames" in options.settings(args), machine)
     if args.json:
         terminal.print_json(answer)
         return 0
     if outcome.steps:
         show_steps(answer, args)
     print(summary(answer))
+    if "by_process" in answer and not references.question:
+        print(by_process(answer))
     if experiment.shrinks():
         print(resident_set(answer, experiment))
     print(results.footer([answer], results.describe_input(references)))

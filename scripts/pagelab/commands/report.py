@@ -49,10 +49,13 @@ def usual_sizes(references: References | None) -> list[int]:
     """From very few frames to as many as there are pages."""
     if not references:
         return PROGRAM_SIZES
-    if references.pages <= FEW_PAGES:
-        return list(range(1, max(references.pages, 3) + 1))
+    own = [references.frames] if references.frames else []
+    if references.question or references.start == "rbits":
+        return own
     doublings = (references.pages - 1).bit_length()
-    return [1 << power for power in range(doublings, 0, -1 if doublings <= 7 else -2)][::-1]
+    sizes = (range(1, max(references.pages, 3) + 1) if references.pages <= FEW_PAGES else
+             [1 << power for power in range(doublings, 0, -1 if doublings <= 7 else -2)])
+    return sorted(size for size in {*sizes, *own} if size >= references.least_frames)
 
 
 def usual_window(length: int) -> int:
@@ -68,7 +71,8 @@ def _plan(args: argparse.Namespace, workdir: Path) -> sweep.Plan:
             raise UsageError(f"report sets `{name}` itself, to keep the page small")
     policies = args.policy or [str(chosen[name]) for name in chosen if name == "policy"]
     alone = not args.copies and not args.also
-    if args.run is None and policies:
+    has_future = (args.references or args.file) and args.format != "rbits"
+    if args.run is None and policies and has_future:
         policies = [*policies, sweep.OPTIMAL]
     elif args.run is not None and alone:
         policies = policies or [PROGRAM_POLICIES]
@@ -84,6 +88,8 @@ def _plan(args: argparse.Namespace, workdir: Path) -> sweep.Plan:
 def _focus(plan: sweep.Plan) -> int:
     """The size that pictures of a single run use: the textbooks' 3, or else the middle one."""
     sizes = sorted({int(one.setting("frames")) for one in plan.experiments})
+    if plan.references and plan.references.frames in sizes:
+        return plan.references.frames or 0
     return 3 if 3 in sizes and sizes[-1] <= 2 * FEW_PAGES else sizes[(len(sizes) - 1) // 2]
 
 
@@ -130,7 +136,8 @@ class Reporter:
 
         pair = [run for run in busiest if run[0].setting("frames") == focus][:2]
         if plan.references:
-            self.add_locality(plan.references, pair)
+            if not plan.references.question:
+                self.add_locality(plan.references, pair)
             return
         self.page.add_output(pair[0][1])
         if recording:
@@ -157,6 +164,9 @@ class Reporter:
         strides = [math.ceil(outcome.result["faults"] / FAULTS_DRAWN) | 1 for _, outcome in replays]
         traced = self.run(one.changed(trace="on", trace_every=stride)
                           for (one, _), stride in zip(replays, strides))
+        if references.start:
+            self.page.notes.append("The working set and the distances are those of the references "
+                                   "alone, without the pages that are resident at the start.")
         window = self.args.window or usual_window(references.count)
         self.page.add_locality(references, analyze_tool.measure(references, window=window),
                                list(zip(traced, strides)))

@@ -158,9 +158,7 @@ class Reader:
         references = reader.load(args, Path(tempfile.mkdtemp(dir=self.workdir)))
         for note in references.notes:
             terminal.note(f"note: {note}")
-        return Experiment.replay(references.path, references.count, references.pages, {
-            "frames": options.default_frames(references.typed), **self.settings,
-            **options.settings(args)})
+        return references.replay({**self.settings, **options.settings(args)})
 
     def _run(self, args: argparse.Namespace) -> Experiment:
         first = args.program[1:] if args.program[:1] == ["--"] else args.program

@@ -1,33 +1,41 @@
 """References from the command line, a file or a recording, as a file of reference words.
 
-The parsing is done by tools/trace.c; docs/input.md says what it accepts.
+All deciding is done by tools/reader/; docs/input.md says what it accepts.
 """
 
 from __future__ import annotations
 
 import argparse
 import contextlib
+import json
 import os
 import re
 import struct
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
-from pagelab import paths, terminal
+from pagelab import options, paths, terminal
+from pagelab.catalog import Value
 from pagelab.errors import UsageError
+from pagelab.experiment import Experiment
 from pagelab.input import decoding
+from pagelab.input.unpacking import CHUNK, Unreadable
 
-FORMATS = ("pages", "digits", "rw", "lackey")
+FORMATS = ("pages", "digits", "rbits", "rw", "lackey", "pin", "dinero", "dynamorio")
+# Options that the reader gets as they were typed.
+DESCRIBING = ("format", "page-size", "columns", "radix", "header", "footer")
+SCENE = ("initial", "hand", "now", "shares")
+EVERY_OPTION = (*DESCRIBING, *SCENE, "state", "encoding", "file")
 REFERENCES_MAX = 20_000_000  # REPLAY_MAX_REFERENCES in lib/abi.h
 
 
 class References(NamedTuple):
     """A reference string whose pages are numbered from 0 in order of first use."""
 
-    path: Path  # little-endian words: page << 1 | write
+    path: Path  # little-endian words: page << 1 | write; then perhaps a scene (lib/scene.h)
     count: int  # type: ignore[assignment]
     names: list[str]
     format: str
@@ -35,6 +43,18 @@ class References(NamedTuple):
     notes: list[str]  # for the user: what was skipped or assumed
     typed: bool
     label: str  # where it came from, safe to print
+    read_as: str = ""  # the options that describe the input
+    frames: int | None = None  # unless the user says otherwise
+    processes: Sequence[str] = ()  # in order of name
+    start: str | None = None  # why the frames start full: "initial", "state" or "rbits"
+    table: str = ""  # the columns of --state, as they were read
+    residents: int = 0  # how many pages; they are the first
+    shares: int = 0  # how many; 0 for global replacement
+    question: bool = False  # the one reference is made up, to see which page goes next
+
+    @property
+    def has_scene(self) -> bool:
+        return bool(self.start or self.processes)
 
     @property
     def pages(self) -> int:
@@ -46,19 +66,33 @@ class References(NamedTuple):
 
     def read(self) -> Iterator[tuple[int, bool]]:
         """Each reference's page, and whether it writes."""
-        for (word,) in struct.iter_unpack("<I", self.path.read_bytes()):
+        for (word,) in struct.iter_unpack("<I", self.path.read_bytes()[:4 * self.count]):
             yield word >> 1, bool(word & 1)
 
+    def replay(self, settings: Mapping[str, Value]) -> Experiment:
+        """The experiment, with the frames that go with this input unless `settings` name any."""
+        frames = self.frames or options.default_frames(self.typed)
+        experiment = Experiment.replay(self.path, self.count, self.pages,
+                                       {"frames": frames, **settings})
+        return experiment._replace(least_frames=self.least_frames)
 
-def _page_size(text: str) -> int:
-    match = re.fullmatch(r"(0x[0-9a-f]{1,12}|[0-9]{1,13}) ?(?:([kmg])i?)?b?", text.lower())
-    if match:
-        number = int(match[1], 16 if "x" in match[1] else 10)
-        size = number << 10 * " kmg".index(match[2] or " ")
-        if 1 <= size <= 1 << 40:
-            return size
-    raise argparse.ArgumentTypeError(
-        f"cannot read {text!r}: expected a number of bytes from 1 to 1024G, such as 256 or 4K")
+    @property
+    def least_frames(self) -> int:
+        return max(self.residents, self.shares, 1)
+
+    @property
+    def fixes_frames(self) -> bool:
+        """Whether the input asks for its frames, and does not merely fill so many."""
+        return self.frames not in (None, self.residents)
+
+    def unsuited_policies(self) -> dict[str, str]:
+        """Those that would refuse the scene, and why."""
+        if not self.has_scene:
+            return {}
+        events = subprocess.run([paths.tool("native"), self.path], input=b"unsuited\n",
+                                stdout=subprocess.PIPE, check=True).stdout
+        return {name: why for name, why in json.loads(events.splitlines()[0]).items()
+                if name != "event"}
 
 
 def _encoding(name: str) -> str:
@@ -70,20 +104,45 @@ def _encoding(name: str) -> str:
     return name
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, scene: bool = True) -> None:
+    """Without `scene`, the frames always start empty."""
     group = parser.add_argument_group("input")
     group.add_argument("references", nargs="*", metavar="REFERENCE",
                        help="pages, such as 7 0 1 2w; a trailing w is a write")
     group.add_argument("-f", "--file", help="read a string or trace from FILE; - is standard input")
     group.add_argument("--format", type=str.lower, choices=FORMATS,
                        help="how to read it (default: recognised from the content)")
-    group.add_argument("--page-size", type=_page_size, metavar="BYTES",
+    group.add_argument("--page-size", metavar="BYTES",
                        help="numbers are addresses in pages of this size (traces: 4096)")
+    group.add_argument("--columns", metavar="LIST",
+                       help="what each column is: page, address, access, dirty, process or skip")
+    group.add_argument("--radix", metavar="10|16", help="of addresses that have no 0x")
+    group.add_argument("--header", metavar="LIST",
+                       help="the numbers above the references: frames, length or skip")
+    group.add_argument("--footer", metavar="LIST", help="the same for those below them")
     group.add_argument("--encoding", type=_encoding, metavar="NAME",
                        help="of the file (default: recognised from the content)")
+    if scene:
+        group = parser.add_argument_group("frames at the start, and processes")
+        group.add_argument("--initial", metavar="PAGES",
+                           help="resident pages, loaded and used in this order, such as '8 9w'")
+        group.add_argument("--state", metavar="FILE",
+                           help="the same as a table of page, loaded, used, R, M and so on; "
+                                "without references, asks which page goes next")
+        group.add_argument("--hand", metavar="N", help="the frame at the hand (default: 0)")
+        group.add_argument("--now", metavar="TIME",
+                           help="of the first reference (default: just after the table's times)")
+        group.add_argument("--shares", metavar="RATIO",
+                           help="split the frames, as in 1:3, among the processes of 'A:1 B:1w'")
     # argparse takes for an option whatever begins with a dash and does not match this. Pasted
     # strings hold "-1", "-1." and "->".
     parser._negative_number_matcher = re.compile(r"-+[\d>]")
+
+
+def given(args: argparse.Namespace, names: Iterable[str] = EVERY_OPTION) -> dict[str, str]:
+    """Those options of add_arguments() that the user gave."""
+    values = {name: getattr(args, name.replace("-", "_"), None) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def printable(text: str) -> str:
@@ -91,7 +150,7 @@ def printable(text: str) -> str:
     return terminal.printable(text).replace("\t", " ").replace("\n", "\\n")
 
 
-def _convert(command: list[str], chunks: Iterable[bytes]) -> list[str]:
+def _convert(command: Sequence[str | bytes], chunks: Iterable[bytes]) -> list[str]:
     """Feed the trace reader and return its reply. It stops listening once it has refused."""
     with subprocess.Popen([paths.tool("trace"), *command], stdin=subprocess.PIPE,
                           stdout=subprocess.PIPE) as reader:
@@ -102,24 +161,36 @@ def _convert(command: list[str], chunks: Iterable[bytes]) -> list[str]:
         reply = reader.stdout.read().decode("utf-8", "replace")
     if reader.returncode not in (0, 2):
         raise UsageError(f"the trace reader failed with status {reader.returncode}")
-    return reply.replace(decoding.SYMBOL_MARK, "").split("\n")
+    return reply.split("\n")
 
 
 def _references(reply: list[str], path: Path, label: str, notes: list[str],
-                typed: bool = False) -> References:
+                places: Mapping[str, str], typed: bool = False) -> References:
+    """`places` names each source of the reader's for a message, if it has lines worth counting."""
+    said: dict[str, str] = {}
+    processes = []
     for index, line in enumerate(reply):
         kind, _, rest = line.partition(" ")
+        said[kind] = rest
+        source = said.get("source", "")
         if kind == "note":
-            notes.append(printable(rest))
+            notes.append(f"{source}: " * source.startswith("-") + printable(rest))
+        elif kind == "process":
+            processes.append(printable(rest))
         elif kind == "error":
             number, _, message = rest.partition(" ")
-            place = "" if typed else f"{label}: " if number == "0" else f"{label}:{number}: "
-            raise UsageError(place + printable(message))
+            place = (places[source] + f":{number}" * (number != "0") if source in places
+                     else source * source.startswith("-"))
+            raise UsageError(f"{place}: " * bool(place) + printable(message))
         elif kind == "read":
             format_name, page_size, count = rest.split()
             names = [page.removeprefix("page ") for page in reply[index + 1:-1]]
-            return References(path, int(count), names, format_name, int(page_size) or None,
-                              notes, typed, label)
+            return References(
+                path, int(count), list(map(printable, names)) if processes else names, format_name,
+                int(page_size) or None, notes, typed, label, said.get("options", ""),
+                int(said.get("frames", 0)) or None, processes, said.get("start"),
+                said.get("table", ""), int(said.get("residents", 0)),
+                int(said.get("shares", 0)), "question" in said)
     raise UsageError(f"{label}: the trace reader gave no answer")
 
 
@@ -129,43 +200,68 @@ def _typed_text(words: list[str]) -> bytes:
             raise UsageError(f"'{printable(words[0])}' is a file: put -f before it to read it")
     # Quoted lines of a trace stay lines; loose words form one line.
     joint = "\n" if all(" " in word.strip() for word in words) else " "
-    return decoding.simplify(joint.join(words))
+    return decoding.to_utf8(joint.join(words))
 
 
-def _open(name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
-    if name != "-":
-        return open(name, "rb")
-    if sys.stdin is None:
+def _label(name: str) -> str:
+    return "standard input" if name == "-" else printable(name)
+
+
+@contextlib.contextmanager
+def _plain(name: str, encoding: str | None, notes: list[str]) -> Iterator[Iterator[bytes]]:
+    """The file as chunks of UTF-8."""
+    if name == "-" and sys.stdin is None:
         raise UsageError("standard input is closed")
-    return contextlib.nullcontext(sys.stdin.buffer)
+    try:
+        with contextlib.nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as file:
+            yield decoding.plain_chunks(file, encoding, notes)
+    except Unreadable as error:
+        raise UsageError(f"{_label(name)}: {error}") from None
+    except OSError as error:
+        raise UsageError(f"cannot read {_label(name)}: {error.strerror}") from None
+
+
+def _copy_state(args: argparse.Namespace, copy: Path, notes: list[str]) -> None:
+    """The reader refuses more than a megabyte, so there is no need to unpack the rest."""
+    with _plain(args.state, args.encoding, notes) as chunks, open(copy, "wb") as file:
+        for chunk in chunks:
+            if file.write(chunk) and file.tell() > CHUNK:
+                break
 
 
 def load(args: argparse.Namespace, workdir: Path) -> References:
     """Read what the options of add_arguments() name, into a file in `workdir`."""
-    if args.references and args.file is not None:
+    named = given(args)
+    if args.references and "file" in named:
         raise UsageError("give references or -f FILE, not both")
-    if not args.references and args.file is None:
+    if not args.references and not named.keys() & {"file", "state", "initial"}:
         raise UsageError("no references: give some, such as 7 0 1 2 0 3, or -f FILE")
-    if args.format == "digits" and args.page_size:
-        raise UsageError("--page-size does not go with --format digits, where a digit is a page")
+    if named.get("file") == named.get("state") == "-":
+        raise UsageError("-f and --state cannot both read standard input")
 
     path = workdir / "references"
-    options = [str(path), args.format or "auto", str(args.page_size or 0)]
-    if args.references:
-        reply = _convert(["typed", *options], [_typed_text(args.references)])
-        return _references(reply, path, "the typed string", [], typed=True)
-
-    label = "standard input" if args.file == "-" else printable(args.file)
     notes: list[str] = []
-    try:
-        with _open(args.file) as stream:
-            chunks = decoding.plain_chunks(stream, args.encoding, notes)
-            reply = _convert(["file", *options], chunks)
-    except decoding.Unreadable as error:
-        raise UsageError(f"{label}: {error}") from None
-    except OSError as error:
-        raise UsageError(f"cannot read {label}: {error.strerror}") from None
-    return _references(reply, path, label, notes)
+    places = {}
+    passed = given(args, (*DESCRIBING, *SCENE, "frames"))
+    if isinstance(frames := passed.get("frames"), list):
+        passed["frames"] = ",".join(frames)
+    if args.references and not any("\n" in word for word in args.references):
+        passed["arguments"] = "1"
+    command = [b"read", bytes(path), *(decoding.to_utf8(f"{name}={value}".replace("\0", " "))
+                                       for name, value in passed.items())]
+    if "state" in named:
+        _copy_state(args, workdir / "state", notes)
+        command.append(b"state=" + bytes(workdir / "state"))
+        places["--state"] = _label(args.state)
+
+    if "file" not in named:
+        reply = _convert(command, [_typed_text(args.references)])
+        label = "the typed string" if args.references else places.get("--state", "--initial")
+        return _references(reply, path, label, notes, places, typed=True)
+    places["input"] = _label(args.file)
+    with _plain(args.file, args.encoding, notes) as chunks:
+        reply = _convert(command, chunks)
+    return _references(reply, path, places["input"], notes, places)
 
 
 def from_recording(words: Path, workdir: Path, label: str = "the recording") -> References:
@@ -173,7 +269,7 @@ def from_recording(words: Path, workdir: Path, label: str = "the recording") -> 
     path = workdir / "recorded-references"
     with open(words, "rb") as stream:
         reply = _convert(["renumber", str(path)], decoding.read_chunks(stream))
-    return _references(reply, path, printable(label), [])
+    return _references(reply, path, printable(label), [], {"input": printable(label)})
 
 
 def write_recording(words: Path, out: Path) -> None:

@@ -21,12 +21,12 @@ Faults = Sequence[tuple[int, int]]
 
 
 def _pages_in_order(references: References) -> list[int]:
-    def key(page: int) -> tuple[str, int]:
-        name = references.name(page)
+    def key(page: int) -> tuple[str, str, int]:
+        process, _, name = references.name(page).rpartition(":")
         if name[:2].lower() == "0x":
-            return "", int(name, 16)
+            return process, "", int(name, 16)
         letter = name.rstrip("0123456789")
-        return letter, int(name[len(letter):] or -1)
+        return process, letter, int(name[len(letter):] or -1)
 
     return sorted(range(references.pages), key=key)
 
@@ -35,7 +35,7 @@ def _density(references: References, rank: Any) -> Any:
     """How dark to draw each cell of time and pages. One reference must still be seen."""
     columns, rows = min(references.count, MAP_COLUMNS), min(references.pages, MAP_ROWS)
     row_of = rank * rows // references.pages
-    words = numpy.memmap(references.path, dtype="<u4", mode="r")
+    words = numpy.memmap(references.path, dtype="<u4", mode="r", shape=references.count)
     counts = numpy.array([
         numpy.bincount(row_of[words[column * len(words) // columns:
                                     (column + 1) * len(words) // columns] >> 1], minlength=rows)
@@ -65,7 +65,7 @@ def page_map(references: References, overlays: Mapping[str, Faults]) -> Chart:
         times, rows = [time + 1 for time, _ in faults], [rank[page] for _, page in faults]
         if short:
             size = min(36, max(6, 2000 // references.count))
-            pages = numpy.fromfile(references.path, dtype="<u4") >> 1
+            pages = numpy.fromfile(references.path, dtype="<u4", count=references.count) >> 1
             axes.scatter(range(1, len(pages) + 1), rank[pages], s=size, color=style.BLUE,
                          linewidths=0, label="reference")
             axes.scatter(times, rows, s=size * 4, facecolors="none", edgecolors=style.VERMILION,

@@ -44,6 +44,8 @@ class Page:
         self.title = self._title()
         self.notes = [*(plan.references.notes if plan.references else ()),
                       *map(terminal.printable, sweep.warnings(rows))]
+        self.facts += [f"{_run_name(row)}: {results.next_victim(row)}" for row in rows
+                       if "next_victim" in row]
         self.stepper: dict[str, Any] = {}
         self.stepper_notes: list[str] = []
         self.map_notes: list[str] = []
@@ -59,6 +61,8 @@ class Page:
             least, most = self.plan.copies[0], self.plan.copies[-1]
             copies = f"{least} to " * (least < most) + f"{most} copies of " if most > 1 else ""
             return copies + self.plan.source
+        if references.question:
+            return "Which page goes next?"
         if not references.typed:
             return Path(references.label).name
         words = (references.name(page) + "w" * write for page, write in references.read())
@@ -110,7 +114,7 @@ class Page:
         words = [f"There are {copies} copies of the program."] * one_number
         if any(answer["policy"] == sweep.OPTIMAL for answer in answers):
             words.append("No policy can do better than opt, which knows the future.")
-        elif len(answers[-1]["processes"]) == 1:
+        elif not self.plan.references and len(answers[-1]["processes"]) == 1:
             words.append("opt would take long on this program; name it in --policy to see the "
                          "floor.")
         found = [pair for pair in sweep.anomalies(answers) if pair[1]["copies"] == copies]

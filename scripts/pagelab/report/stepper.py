@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 
 from pagelab import catalog, options, paths, results, steps
 from pagelab.experiment import PAGE_SIZE, REFERENCES, Event, Experiment, Outcome
+from pagelab.input import reader
 from pagelab.input.reader import References
 from pagelab.terminal import count
 
@@ -79,12 +80,14 @@ def choose_references(experiments: Sequence[Experiment], focus: int, references:
     while len(sizes) > 1 and affordable() < min(references.count, STEPS_WANTED):
         sizes.pop()
     limit = min(references.count, STEPS_MAX, affordable())
+    chosen = [one.changed(steps=limit) for one in experiments if one.setting("frames") in sizes]
+    if references.has_scene:  # which follows the last reference
+        return Choice("reference", limit, sizes[0], chosen)
     beginning = workdir / "beginning"
     with open(references.path, "rb") as words:
         beginning.write_bytes(words.read(4 * limit))
-    return Choice("reference", limit, sizes[0], [
-        _shortened(one, beginning, limit).changed(steps=limit)
-        for one in experiments if one.setting("frames") in sizes])
+    return Choice("reference", limit, sizes[0],
+                  [_shortened(one, beginning, limit) for one in chosen])
 
 
 def replayed_page(address: int) -> int:
@@ -114,7 +117,8 @@ def _filling(page: str, event: Event) -> str:
 def _reference_steps(outcome: Outcome, references: References, strings: Strings) -> Iterator[Event]:
     named = [results.name_step(step, references) for step in outcome.steps]
     faults = 0
-    was_dirty: set[str] = set()
+    was_dirty = {references.name(page) for table in outcome.tables[:1]
+                 for page, bit in zip(table["frames"], table["dirty"]) if bit}
     for step in named:
         page, frames = step["page"], step["frames"]
         frame = frames.index(page) if page in frames else None
@@ -193,9 +197,8 @@ def _input_words(args: argparse.Namespace) -> list[str]:
         for name, values in (("--also", args.also), ("--data", args.data)):
             words += [word for value in values for word in _option(name, value)]
         return words + shlex.split(args.run)
-    for name, value in (("--format", args.format), ("--page-size", args.page_size),
-                        ("--encoding", args.encoding), ("--file", args.file)):
-        words += _option(name, value)
+    for name, value in reader.given(args).items():
+        words += _option(f"--{name}", value)
     return [*words, *args.references]
 
 

@@ -1,0 +1,26 @@
+"""Runs the reader as the commands do, and spells what it read."""
+
+import argparse
+
+from pagelab.input import reader
+
+
+def load(folder, *words):
+    parser = argparse.ArgumentParser()
+    reader.add_arguments(parser)
+    return reader.load(parser.parse_intermixed_args(map(str, words)), folder)
+
+
+def load_file(folder, content, *options):
+    path = folder / "trace.txt"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return load(folder, "-f", path, *options)
+
+
+def spell(references):
+    """The references as one string, with ! after a write."""
+    pairs = list(references.read())
+    assert references.has_scene or references.path.stat().st_size == 4 * references.count
+    if not references.start:
+        assert list(dict.fromkeys(page for page, _ in pairs)) == list(range(references.pages))
+    return " ".join(references.name(page) + "!" * write for page, write in pairs)

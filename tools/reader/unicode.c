@@ -1,0 +1,154 @@
+#include "tools/reader/unicode.h"
+
+#include <ctype.h>
+
+#define FULLWIDTH_OFFSET 0xFEE0 /* U+FF01 to U+FF5E are wide forms of ! to ~ */
+#define HIGH_BITS        0x8080808080808080u
+
+/* Sets of characters, as pairs of first and last. */
+#define RANGES(...) ((const uint32_t[]){__VA_ARGS__, 0})
+
+/* clang-format off */
+static const struct kin {
+    const char *ascii;
+    const uint32_t *ranges;
+} kin_table[] = {
+    {"\n", RANGES(0x85,0x85, 0x2028,0x2029)},
+    {" ", RANGES(0xA0,0xA0, 0xAD,0xAD, 0x61C,0x61C, 0x1680,0x1680, 0x180B,0x180F, 0x2000,0x200F,
+                 0x2022,0x2023, 0x202A,0x202F, 0x2043,0x2043, 0x205F,0x206F, 0x2219,0x2219,
+                 0x25E6,0x25E6, 0x3000,0x3000, 0xFE00,0xFE0F, 0xFEFF,0xFEFF)},
+    {",", RANGES(0x55D,0x55D, 0x60C,0x60C, 0x7F8,0x7F8, 0x1363,0x1363, 0x1802,0x1802, 0x1808,0x1808,
+                 0x2E32,0x2E32, 0x2E34,0x2E34, 0x2E41,0x2E41, 0x2E49,0x2E49, 0x2E4C,0x2E4C,
+                 0x3001,0x3001, 0xA4FE,0xA4FE, 0xA60D,0xA60D, 0xA6F5,0xA6F5, 0xFE10,0xFE11,
+                 0xFE50,0xFE51, 0xFF64,0xFF64)},
+    {";", RANGES(0x37E,0x37E, 0x61B,0x61B, 0x1364,0x1364, 0x204F,0x204F, 0xFE14,0xFE14,
+                 0xFE54,0xFE54)},
+    {":", RANGES(0x1365,0x1366, 0x2254,0x2255, 0xFE13,0xFE13, 0xFE55,0xFE55)},
+    {". ", RANGES(0x589,0x589, 0x6D4,0x6D4, 0x964,0x964, 0x1362,0x1362, 0x3002,0x3002,
+                  0xFE12,0xFE12, 0xFE52,0xFE52, 0xFF61,0xFF61)},
+    {".,", RANGES(0xB7,0xB7, 0x22C5,0x22C5, 0x30FB,0x30FB, 0xFF65,0xFF65)}, /* three are "..." */
+    {"...", RANGES(0x1801,0x1801, 0x2024,0x2026, 0x22EE,0x22F1, 0xFE19,0xFE19, 0xFE30,0xFE30)},
+    {"-", RANGES(0x58A,0x58A, 0x5BE,0x5BE, 0x2010,0x2015, 0x2212,0x2212, 0x2E3A,0x2E3B,
+                 0x301C,0x301C, 0xFE31,0xFE32, 0xFE58,0xFE58, 0xFE63,0xFE63)},
+    {"\"", RANGES(0xAB,0xAB, 0xBB,0xBB, 0x2018,0x201F, 0x2039,0x203A, 0x301D,0x301F)},
+    {"|", RANGES(0x2502,0x2503, 0x2551,0x2551)},
+    {"(", RANGES(0xF3A,0xF3D, 0x169B,0x169C, 0x2045,0x2046, 0x207D,0x207E, 0x208D,0x208E,
+                 0x2308,0x230B, 0x2329,0x232A, 0x2768,0x2775, 0x27C5,0x27C6, 0x27E6,0x27EF,
+                 0x2983,0x2998, 0x29D8,0x29DB, 0x29FC,0x29FD, 0x2E22,0x2E29, 0x2E42,0x2E42,
+                 0x2E55,0x2E5C, 0x3008,0x3011, 0x3014,0x301B, 0xFD3E,0xFD3F, 0xFE17,0xFE18,
+                 0xFE35,0xFE44, 0xFE47,0xFE48, 0xFE59,0xFE5E, 0xFF5F,0xFF60, 0xFF62,0xFF63)},
+    /* From U+F0DF are the Wingdings arrows that PowerPoint makes of "-->". */
+    {"->", RANGES(0x2C2,0x2C5, 0x2190,0x21FF, 0x23E9,0x23F5, 0x25B6,0x25BB, 0x2794,0x2794,
+                  0x2798,0x27BE, 0x27F0,0x27FF, 0x2900,0x297F, 0x2B00,0x2B11, 0x2B30,0x2B4F,
+                  0x2B5A,0x2BB9, 0x2BEC,0x2BEF, 0xF0DF,0xF0E8, 0xFFE9,0xFFEC, 0x1F800,0x1F8FF)},
+};
+
+static const uint32_t *const digits = RANGES(
+    0x660,0x669, 0x6F0,0x6F9, 0x7C0,0x7C9, 0x966,0x96F, 0x9E6,0x9EF, 0xA66,0xA6F, 0xAE6,0xAEF,
+    0xB66,0xB6F, 0xBE6,0xBEF, 0xC66,0xC6F, 0xCE6,0xCEF, 0xD66,0xD6F, 0xDE6,0xDEF, 0xE50,0xE59,
+    0xED0,0xED9, 0xF20,0xF29, 0x1040,0x1049, 0x17E0,0x17E9, 0x1810,0x1819, 0x1D7CE,0x1D7FF);
+
+/* The blocks of signs, accents and pictures. Whatever else is not above counts as a letter. */
+static const uint32_t *const symbols = RANGES(
+    0x80,0xA9, 0xAB,0xB4, 0xB6,0xB9, 0xBB,0xBF, 0xD7,0xD7, 0xF7,0xF7, 0x2C2,0x36F, 0x2000,0x2101,
+    0x2150,0x2BFF, 0x2E00,0x303F, 0x3200,0x33FF, 0xD800,0xF8FF, 0xFE00,0xFE6F, 0xFFE0,0xFFFF,
+    0x1F000,0x1FBFF, 0xE0000,0x1FFFFF);
+/* clang-format on */
+
+/* The first character of the range that holds `code`, or 0. */
+static uint32_t find_range(const uint32_t *ranges, uint32_t code)
+{
+    for (; *ranges && ranges[0] <= code; ranges += 2)
+        if (code <= ranges[1])
+            return ranges[0];
+    return 0;
+}
+
+static size_t length_by_first_byte(char first)
+{
+    uint8_t byte = (uint8_t)first;
+    return byte < 0xC2 || byte > 0xF4 ? 0 : byte < 0xE0 ? 2 : byte < 0xF0 ? 3 : 4;
+}
+
+static bool continues(char byte)
+{
+    return (byte & 0xC0) == 0x80;
+}
+
+/* The length of the character beyond ASCII at the start of `text`, or 0 if it is not UTF-8. */
+static size_t decode(struct text text, uint32_t *code)
+{
+    size_t length = length_by_first_byte(*text.start);
+
+    if (length > (size_t)text_length(text))
+        return 0;
+    *code = (uint8_t)*text.start & 0x7Fu >> length;
+    for (size_t i = 1; i < length; i++) {
+        if (!continues(text.start[i]))
+            return 0;
+        *code = *code << 6 | (text.start[i] & 0x3Fu);
+    }
+    return length;
+}
+
+static const char *ascii_kin(uint32_t code)
+{
+    static char one[2];
+    uint32_t zero = find_range(digits, code);
+
+    if (zero || (code >= '!' + FULLWIDTH_OFFSET && code <= '~' + FULLWIDTH_OFFSET)) {
+        one[0] = (char)(zero ? '0' + (code - zero) % 10 : code - FULLWIDTH_OFFSET);
+        return one;
+    }
+    for (size_t i = 0; i < COUNT_OF(kin_table); i++)
+        if (find_range(kin_table[i].ranges, code))
+            return kin_table[i].ascii;
+    return NULL;
+}
+
+char *unicode_simplify(char *start, char *end)
+{
+    /* Most input is all ASCII, which is passed over eight bytes at a time. */
+    for (uint64_t eight; end - start >= 8; start += 8) {
+        memcpy(&eight, start, sizeof eight);
+        if (eight & HIGH_BITS)
+            break;
+    }
+
+    char *out = start;
+    while (start < end) {
+        uint32_t code;
+        size_t length = decode((struct text){start, end}, &code);
+        const char *kin = length ? ascii_kin(code) : NULL;
+        if (!kin) {
+            *out++ = *start++;
+            continue;
+        }
+        while (*kin)
+            *out++ = *kin++;
+        start += length;
+    }
+    return out;
+}
+
+size_t unicode_letter(struct text text, uint32_t *code)
+{
+    if (text.start == text.end)
+        return 0;
+    if ((uint8_t)*text.start < 0x80) {
+        *code = (uint8_t)*text.start;
+        return isalpha((int)*code) != 0;
+    }
+    size_t length = decode(text, code);
+    return length && !find_range(symbols, *code) ? length : 0;
+}
+
+size_t unicode_bytes_missing(struct text text)
+{
+    size_t present = 1;
+
+    while (present < 4 && present < (size_t)text_length(text) && continues(*(text.end - present)))
+        present++;
+    size_t length = text_length(text) ? length_by_first_byte(*(text.end - present)) : 0;
+    return length > present ? length - present : 0;
+}
