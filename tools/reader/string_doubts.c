@@ -133,6 +133,24 @@ static bool only_digits_follow(void)
     return true;
 }
 
+/* The options that a string needs if it has hexadecimal addresses, or NULL. */
+static const char *options_for_addresses(const struct layout *layout, struct line line)
+{
+    struct token token;
+    uint64_t value;
+    bool has_0x = false;
+
+    do {
+        while (token_next(&line.text, &token)) {
+            has_0x |= text_has_0x(token.text);
+            if (token.kind == TOKEN_OTHER && text_is_number(token.text, 16, &value) &&
+                !text_is_made_of(token.text, DIGITS))
+                return layout->page_size ? "--radix 16" : "--page-size 4096 --radix 16";
+        }
+    } while (lines_next(&line));
+    return has_0x && !layout->page_size ? "--page-size 4096" : NULL;
+}
+
 /* Leaves the sample just after line `number`. */
 static void go_past(uint64_t number)
 {
@@ -163,8 +181,8 @@ static void refuse_header(const struct layout *layout, const struct line *first)
         widest = MAX(widest, tokens);
         labelled = tokens == 1 && has_label(line.text);
     }
-    if (!more || !strays.count)
-        return;
+    if (!more || !strays.count || token_is_title(token_after_label(line.text)))
+        return; /* prose below them is refused whatever they are */
 
     bool as_digits = !layout->page_size && strays.values[0] < 1000 && is_run_of_digits(line.text) &&
                      only_digits_follow();
@@ -174,17 +192,19 @@ static void refuse_header(const struct layout *layout, const struct line *first)
     if (!labelled && !as_digits && token_count(line.text) <= widest + 1)
         return;
     go_past(line.number);
+    const char *addresses = options_for_addresses(layout, line);
+    go_past(line.number);
     count_below(&strays, line, as_digits);
 
     struct phrase options = strays_options(&strays, layout);
     if (as_digits)
         reply_advise("it is, and each digit below is a page", "%s--format digits", options.text);
-    else if (!layout->page_size && text_has_any(line.text, "xX") && text_has_any(line.text, "0"))
-        reply_advise("it is, above addresses in pages of that size", "%s--page-size 4096",
-                     options.text);
+    else if (addresses)
+        reply_advise("it is, above addresses in pages of that size", "%s%s", options.text,
+                     addresses);
     else
         reply_advise("it is", "%.*s", (int)strlen(options.text) - 1, options.text);
-    if (could_be_pages)
+    if (could_be_pages && !addresses)
         reply_advise("every number is a page", "--format pages");
     reply_refuse(strays.first.number, "'%s' could be a setting, such as the frames or the length",
                  reply_excerpt(strays.first.text));

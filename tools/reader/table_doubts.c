@@ -94,7 +94,8 @@ static void advise_readings(const struct survey *survey, const struct layout *la
     }
     if (text_is_one_of(text_of(survey->shape), "nx nl nxn") && survey->columns[0].largest <= 3)
         reply_advise("0 reads, 1 writes and 2 fetches", "%s--format dinero", margins.text);
-    if (!access && !hexadecimal)
+    bool has_0x = text_has_any(survey->first_row.text, "xX");
+    if (!access && (!hexadecimal || (layout->page_size && (has_0x || layout->radix == 16))))
         advise_string(survey, layout);
 }
 
@@ -124,7 +125,8 @@ void refuse_table(const struct survey *survey, const struct layout *layout)
         return;
     const char *example = reply_excerpt(survey->first_row.text);
     bool accesses = strchr(shape, KIND_ACCESS) && strpbrk(shape, "xln") && rows * 2 > survey->lines;
-    bool addresses = strchr(shape, KIND_HEXADECIMAL) && strpbrk(shape, "npw");
+    bool addresses =
+        strchr(shape, KIND_HEXADECIMAL) && strpbrk(shape, layout->page_size ? "npw" : "nlpw");
 
     if (regular && !accesses && !addresses && looks_like_state(survey)) {
         if (width <= TABLE_WIDTH)
@@ -136,7 +138,8 @@ void refuse_table(const struct survey *survey, const struct layout *layout)
                      "place of -f, and a heading such as 'page loaded used R M'. If not",
                      example);
     }
-    if (accesses || (regular && (width == 2 || addresses || (survey->under_heading && width > 3) ||
+    if (accesses || (regular && (width == 2 || addresses || strchr(shape, KIND_OTHER) ||
+                                 (survey->under_heading && width > 3) ||
                                  (rows >= TABLE_ROWS && width <= TABLE_WIDTH)))) {
         advise_readings(survey, layout);
         if (accesses && width == 2)
