@@ -7,9 +7,10 @@
 
 #include "drivers/pit.h"
 
-#define SAMPLE_TICKS (PIT_HZ / 100)
-#define SAMPLES_MAX  100
-#define PRECISION    500 /* a sample will do if it is right to 1 part in so many */
+#define LONGEST_TICKS  (PIT_HZ / 100)
+#define SHORTEST_TICKS 512
+#define SAMPLES_MAX    100
+#define PRECISION      500 /* a sample will do if it is right to 1 part in so many */
 
 struct reading {
     uint64_t counter, error;
@@ -28,15 +29,18 @@ static struct reading read_both(uint64_t (*read_counter)(void))
 uint32_t calibrate(uint64_t (*read_counter)(void))
 {
     uint64_t best_rate = 0, best_precision = 0;
+    uint32_t ticks = LONGEST_TICKS;
 
     for (unsigned sample = 0; !best_rate || (sample < SAMPLES_MAX && best_precision < PRECISION);
          sample++) {
         pit_arm(PIT_MAX_COUNT);
         struct reading first = read_both(read_counter), last = first;
-        while (last.ticks_left && first.ticks_left < last.ticks_left + SAMPLE_TICKS)
+        while (last.ticks_left && first.ticks_left < last.ticks_left + ticks)
             last = read_both(read_counter);
-        if (!last.ticks_left)
-            continue; /* paused for longer than the timer can count */
+        if (!last.ticks_left) { /* paused for longer than the timer can count: try to be quicker */
+            ticks = MAX(ticks / 2, SHORTEST_TICKS);
+            continue;
+        }
 
         uint64_t counted = last.counter - first.counter;
         uint64_t precision = counted / (first.error + last.error + 1);

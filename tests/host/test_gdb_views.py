@@ -38,7 +38,7 @@ def program(tmp_path_factory):
 def assert_all_was_readable(seen):
     for command, printed in zip(seen.commands, seen.outputs):
         if command.startswith("pl "):
-            assert printed and not re.search("been optimized|Cannot|cannot|has no", printed), command
+            assert printed and not re.search("been optimized|[Cc]annot|has no", printed), command
 
 
 @BUILDS

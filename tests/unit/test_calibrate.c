@@ -8,12 +8,15 @@
 #define COUNTS_PER_NS 3
 
 static uint64_t now_ns, armed_ns;
-static uint32_t armed_ticks, pause_odds, longest_pause_ms;
+static uint32_t armed_ticks, pause_odds, longest_pause_ms, steps_a_turn, steps;
 static struct random host;
 
 static void take_a_step(void)
 {
     now_ns += 500;
+    assert_true(now_ns < 3600000000000);
+    if (steps_a_turn && ++steps % steps_a_turn == 0)
+        now_ns += 100000000;
     if (pause_odds && random_below(&host, pause_odds) == 0)
         now_ns += random_below(&host, longest_pause_ms * 1000) * 1000ull;
 }
@@ -59,11 +62,19 @@ TEST(pauses_anywhere_do_not_bend_the_rate)
     }
 }
 
+TEST(turns_shorter_than_a_sample_are_enough)
+{
+    pause_odds = 0;
+    steps_a_turn = 2000; /* 1 ms in each 100 */
+    check_rate();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_quiet_host_needs_one_sample),
         cmocka_unit_test(pauses_anywhere_do_not_bend_the_rate),
+        cmocka_unit_test(turns_shorter_than_a_sample_are_enough),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
