@@ -244,7 +244,7 @@ def test_an_image_carries_the_libraries_and_each_tests_own_input(pagelab, pie, t
     assert images.in_qemu(tmp_path)[0] == 33
 
 
-SIGNALS = SOURCE.with_name("signals_on_glibc.c")
+SIGNALS = SOURCE.with_name("on_glibc_signals.c")
 SIGNALS_SAID = ("1 read and 1 write\nsetrlimit 0\nthe overflow was caught\nAlarm clock\nAborted\n"
                 "moved\nclock 1, year 1\n")
 
