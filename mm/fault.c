@@ -198,7 +198,7 @@ static enum fault_result resolve_fault(struct fault *fault)
     /* 3. Get a frame, evicting if none is free, and fill it. */
     if (!OFFER(page_found, fault, &result))
         result = page->frame ? use_resident_page(fault) : load_page(fault);
-    if (result == FAULT_DONE && fault->write && needs_copy(fault->region, page))
+    if (result == FAULT_DONE && fault->write && needs_copy(fault->region, fault->page))
         result = copy_on_write(fault);
 
     /* 4. Map it. Returning from the trap restarts the instruction. */

@@ -60,6 +60,24 @@ TEST(a_child_inherits_the_bytes_but_not_the_lock)
     CHECK_PAGES(pages + PAGES(2), 2, 3);
 }
 
+TEST(the_copy_of_a_locked_page_is_locked)
+{
+    char *file = map_file(create_file(1, 1), 0, 1, MAP_PRIVATE),
+         *page = map_anonymous(1, MAP_PRIVATE);
+    char *go = map_anonymous(1, MAP_SHARED);
+
+    CHECK_PAGES(file, 1, 1);
+    fill_pages(page, 1, 2);
+    pid_t first = CHILD(wait_until_set(go)), second = CHILD(wait_until_set(go));
+    OK(mlock(file, 1));
+    OK(mlock(page, 1));
+    *go = 1;
+    CHECK_PASSES(first);
+    CHECK_PASSES(second);
+    compete_for_frames();
+    CHECK(count_resident(file, 1) && count_resident(page, 1));
+}
+
 TEST(a_shared_page_is_locked_while_anyone_locks_it)
 {
     char *pages = map_anonymous(3, MAP_SHARED);
