@@ -39,6 +39,7 @@ REFUSALS = [
                            "--format pages": "4 56785695"}),
     ("2\n" + "31" * 13, "", {"--header frames --format digits": "3 1 " * 13 + "/ 2"}),
     ("8\n0x1000 0x1004 0x2000", "", {"--header frames --page-size 4096": "0x1 0x1 0x2 / 8"}),
+    ("3\nABCXAB", "", {"--header frames --format digits": "A B C X A B / 3"}),
     ("0172", "", {"--format digits": "0 1 7 2", "--format pages": "0172"}),
     ("XYZX", "", {"--format digits": "X Y Z X"}),
     ("R 12\nW 7\n", "", {"--columns access,page": "12 7!"}),

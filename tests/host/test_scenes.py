@@ -218,6 +218,7 @@ def test_both_engines_refuse_what_does_not_suit(run, state, table, words, settin
     ("page R\n1 1\n1 0\n", "", "table:3: page 1 is listed twice"),
     ("page R\n1 2\n", "", "table:2: cannot read '2': expected 0 or 1"),
     ("page R M\n1 1 0\n2 1\n", "", "table:3: '2 1' has 2 fields"),
+    ("page,R\n,1\n2,0\n", "", "table:2: cannot read"),
     ("page frame\n1 0\n2 0\n", "", "frame 0 holds two pages"),
     ("page frame\n1 4\n2 6\n", "--hand 5", "not a frame of the table"),
     ("1 2 3\n", "", "expected a heading"), (TABLE, "--now 98", "latest time, 99"),

@@ -13,6 +13,10 @@ bool field_next_cell(struct text *rest, char delimiter, struct text *field)
     *field = text_trim((struct text){rest->start, at});
     if (text_length(*field) >= 2 && *field->start == '"' && field->end[-1] == '"')
         *field = text_trim((struct text){field->start + 1, field->end - 1});
+    /* A program that keeps numbers as floating point writes 14 as 14.0. */
+    struct text whole = {field->start, field->end - MIN(text_length(*field), 2)};
+    if (text_length(whole) > 0 && memcmp(whole.end, ".0", 2) == 0 && text_is_made_of(whole, DIGITS))
+        *field = whole;
     rest->start = at + (at < rest->end);
     return true;
 }
@@ -50,7 +54,7 @@ char fields_find_delimiter(struct text line, unsigned count)
 
 bool fields_are_decoration(struct text line)
 {
-    for (uint32_t letter; line.start < line.end && *line.start != '#'; line.start++)
+    for (uint32_t letter; line.start < line.end && !text_is_comment(line); line.start++)
         if (is_digit(*line.start) || unicode_letter(line, &letter))
             return false;
     return true;

@@ -17,7 +17,7 @@ static inline bool field_follows(struct text *rest)
 {
     while (rest->start < rest->end && field_gap(*rest->start))
         rest->start++;
-    return rest->start < rest->end && *rest->start != '#';
+    return rest->start < rest->end && (*rest->start != '#' || !text_is_comment(*rest));
 }
 
 /* Takes the next cell off a spreadsheet's line. It may be empty, or in quotes. */

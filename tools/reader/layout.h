@@ -65,6 +65,7 @@ struct layout {
     uint64_t page_size; /* 0 if the input names pages, not addresses */
 
     bool chosen;    /* the user named the format, so no other reading is considered */
+    bool headed;    /* a heading has been passed, so no title can follow */
     bool arguments; /* the lines are only the words of a command line */
 };
 

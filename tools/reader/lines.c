@@ -134,7 +134,7 @@ bool lines_next(struct line *line)
         while (text->start < text->end && is_blank(*text->start))
             text->start++;
         if (!line->continued)
-            position.inside_comment = *text->start == '#';
+            position.inside_comment = *text->start == '#' && text_is_comment(*text);
         if (text->start < text->end && !position.inside_comment)
             return true;
     }

@@ -42,7 +42,7 @@ bool page_string_choose_rules(const struct layout *layout)
         if (token_is_title(line.text))
             continue;
         while (with + without < TOKENS_SAMPLED && token_next(&line.text, &token)) {
-            bool has_process = text_length(token.process) > 0;
+            bool has_process = text_length(token.process) > 0 && !text_is_one_of(token.name, "r w");
             with += has_process;
             without += !has_process && token.kind == TOKEN_PAGE;
             with_short_name += has_process && token_parse_page(token.process, &process);

@@ -99,6 +99,7 @@ static bool describe_by_heading(struct layout *layout)
     heading_skip(&heading);
     layout->columns = heading.columns;
     layout->delimiter = heading.delimiter;
+    layout->headed = true;
     return true;
 }
 

@@ -196,6 +196,8 @@ static bool claims(struct text line)
     struct row row;
     bool write;
 
+    if (table->headed)
+        return true;
     if (rows_parse(table, line, &row))
         return table->page_size || token_parse_page(row.place, &token);
     fields_split(line, 0, &fields);

@@ -54,8 +54,8 @@ static bool is_absent(const struct fields *cells)
     bool bit;
 
     return (valid >= 0 && field_is_bit(cells->of[valid], &bit) && !bit) ||
-           (frame >= 0 && text_is_made_of(cells->of[frame], "-")) ||
-           text_is_made_of(cells->of[meanings_find(&columns, MEANS_PAGE)], "-");
+           (frame >= 0 && (text_is_made_of(cells->of[frame], "-") ||
+                           text_is_made_of(cells->of[meanings_find(&columns, MEANS_PAGE)], "-")));
 }
 
 static void read_entries(char delimiter)

@@ -107,14 +107,14 @@ static void count_below(struct strays *strays, struct line line, bool as_digits)
     strays->references -= strays->below == MAYBE_BELOW;
 }
 
-/* Whether the line is one word, and has many more digits than a count would. */
+/* Whether the line is one word, of letters or of many more digits than a count has. */
 static bool is_run_of_digits(struct text line)
 {
     struct token token;
 
     line = token_after_label(line);
     return token_count(line) == 1 && token_next(&line, &token) && text_length(token.text) > 5 &&
-           text_is_made_of(token.text, DIGITS);
+           (text_is_made_of(token.text, DIGITS) || !text_has_any(token.text, DIGITS));
 }
 
 static bool has_label(struct text line)
@@ -181,15 +181,17 @@ static void refuse_header(const struct layout *layout, const struct line *first)
         widest = MAX(widest, tokens);
         labelled = tokens == 1 && has_label(line.text);
     }
-    if (!more || !strays.count || token_is_title(token_after_label(line.text)))
-        return; /* prose below them is refused whatever they are */
+    if (!more || !strays.count)
+        return;
 
     bool as_digits = !layout->page_size && strays.values[0] < 1000 && is_run_of_digits(line.text) &&
                      only_digits_follow();
-    bool could_be_pages = !has_label(line.text) && (!labelled || strays.count == 1) &&
-                          (!as_digits || text_length(line.text) < RUN_DIGITS);
+    bool could_be_pages =
+        !has_label(line.text) && (!labelled || strays.count == 1) &&
+        (!as_digits || (text_length(line.text) < RUN_DIGITS && is_digit(*line.text.start)));
     line.text = token_after_label(line.text);
-    if (!labelled && !as_digits && token_count(line.text) <= widest + 1)
+    if (!as_digits &&
+        (token_is_title(line.text) || (!labelled && token_count(line.text) <= widest + 1)))
         return;
     go_past(line.number);
     const char *addresses = options_for_addresses(layout, line);
@@ -198,7 +200,8 @@ static void refuse_header(const struct layout *layout, const struct line *first)
 
     struct phrase options = strays_options(&strays, layout);
     if (as_digits)
-        reply_advise("it is, and each digit below is a page", "%s--format digits", options.text);
+        reply_advise("it is, and each character below is a page", "%s--format digits",
+                     options.text);
     else if (addresses)
         reply_advise("it is, above addresses in pages of that size", "%s%s", options.text,
                      addresses);

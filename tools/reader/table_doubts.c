@@ -111,7 +111,8 @@ static bool looks_like_state(const struct survey *survey)
     }
     bool two_bits = column_is_bits(&columns[survey->width - 1]) &&
                     column_is_bits(&columns[survey->width - 2]) && !column_is_bits(&columns[0]);
-    return survey->width > 2 && survey->rows > 2 && survey->rows == survey->lines &&
+    return survey->width > 2 && (survey->rows > 2 || survey->under_heading) &&
+           survey->rows == survey->lines &&
            (two_bits || (has_times && (has_bits || columns[0].counts_up)));
 }
 

@@ -40,3 +40,16 @@ bool text_has_any(struct text text, const char *set)
             return true;
     return false;
 }
+
+bool text_is_comment(struct text text)
+{
+    struct text name = {text.start + 1, text.start + 1};
+
+    if (text.start == text.end || *text.start != '#')
+        return false;
+    while (name.end < text.end && (isalnum((uint8_t)*name.end) || *name.end == '/'))
+        name.end++;
+    return !text_is_one_of(name, "n/a") &&
+           !(text_length(name) && name.end < text.end && strchr("!?", *name.end) &&
+             text_is_one_of(name, "ref value div/0 name num null"));
+}

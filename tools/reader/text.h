@@ -40,6 +40,10 @@ bool text_is_one_of(struct text text, const char *words);
 bool text_is_made_of(struct text text, const char *set);
 bool text_has_any(struct text text, const char *set);
 
+/* Whether it begins with #, but for a spreadsheet's #REF! or #N/A, which stands for a lost value.
+ */
+bool text_is_comment(struct text text);
+
 #define DIGITS "0123456789"
 
 static inline bool text_has_0x(struct text text)
