@@ -49,8 +49,7 @@ def _base(args: argparse.Namespace, workdir: Path) -> tuple[Experiment, reader.R
             raise UsageError("give references or --run, not both; "
                              "quote a program with its arguments: --run 'sort 1000'")
         return programs.experiment(args, programs.split(args.run), settings, workdir), None
-    if args.copies or args.also or args.data:
-        raise UsageError("--copies, --also and --data go with --run 'PROGRAM ARG...'")
+    programs.refuse_without_run(args, "copies", "also")
     references = reader.load(args, workdir)
     for note in references.notes:
         terminal.note(f"note: {note}")

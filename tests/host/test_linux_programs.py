@@ -87,6 +87,11 @@ def test_summary_report_and_pmap_show_each_library(pagelab, pie, tmp_path):
         "libc.so.6", "libm.so.6", "ld-linux.so.2"]
 
 
+def test_gdb_finds_the_symbols_of_a_program_that_was_moved(pagelab, pie):
+    run = pagelab("debug", "--fault", 100, "--batch", "--ex", "print/x (int) &main", "run", pie)
+    assert re.search(r"= 0x40[0-9a-f]{4}$", run.stdout, re.MULTILINE)
+
+
 def test_chance_comes_from_the_seed(pie):
     first, again, other = (outcome.output.split() for outcome in guests.run_passing(
         [experiment([pie, "chance"], seed=seed) for seed in (1, 1, 2)]))

@@ -77,6 +77,17 @@ def test_options_of_the_compiler_need_a_source(pagelab):
                                                         status=2).stderr
 
 
+@pytest.mark.parametrize("command", ["compare", "analyze"])
+def test_options_of_programs_do_not_go_with_references(pagelab, command):
+    run = pagelab(command, "--stdin", "-", 1, 2, status=2)
+    assert "--stdin can only go with --run" in run.stderr
+
+
+def test_a_recording_never_replaces_the_input(pagelab, write):
+    text = write("text", "kept")
+    assert "overwrite" in pagelab("run", "--stdin", text, "--record", text, "sort", status=2).stderr
+
+
 def test_without_glibc_the_way_to_get_it_is_named(write, tmp_path, monkeypatch):
     monkeypatch.setattr(compiling, "GLIBC_COMPILERS", (["no-such-gcc"],))
     source = write("mine.c", NEEDS_GLIBC)

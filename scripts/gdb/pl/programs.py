@@ -9,6 +9,14 @@ import gdb
 
 from pl import kernel, values
 
+ET_DYN = b"\3\0"
+MOVABLE_BASE = 0x400000  # as in lib/elf.h
+
+
+def _base(path: str) -> int:
+    with open(path, "rb") as file:
+        return MOVABLE_BASE if file.read(18)[16:] == ET_DYN else 0
+
 
 class Symbols:
     def __init__(self, started: Mapping[str, str], bundled: Path) -> None:
@@ -30,5 +38,5 @@ class Symbols:
             gdb.execute(f"remove-symbol-file {values.quote(self.loaded)}", to_string=True)
         self.loaded = None
         if path:
-            gdb.execute(f"add-symbol-file {values.quote(path)}", to_string=True)
+            gdb.execute(f"add-symbol-file {values.quote(path)} -o {_base(path)}", to_string=True)
             self.loaded = path

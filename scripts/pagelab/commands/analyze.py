@@ -72,8 +72,7 @@ def _add_times(analysis: Analysis, memory: Memory) -> None:
 
 def _load(args: argparse.Namespace, workdir: Path) -> reader.References:
     if args.run is None:
-        if args.set or args.data:
-            raise UsageError("--set and --data go with --run 'PROGRAM ARG...'")
+        programs.refuse_without_run(args, "set")
         return reader.load(args, workdir)
     if args.references or reader.given(args):
         raise UsageError("--run takes the place of references, -f, --format and --page-size; "

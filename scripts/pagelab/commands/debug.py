@@ -87,7 +87,7 @@ def _parse_subject(args: argparse.Namespace) -> str:
 
     if args.engine != "kernel":
         raise UsageError("the native engine takes no page faults: debug needs --engine kernel")
-    for option in ("json", "record", "book"):
+    for option in ("json", "save", "record", "book"):
         if getattr(args, option, None):
             raise UsageError(f"--{option} does not go with debug; use `pagelab {name}` for it")
     if args.at == "trap" and args.fault is None:

@@ -61,11 +61,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def interactive(args: argparse.Namespace, workdir: Path) -> Contents:
     if args.limit is not None:
         raise UsageError("--limit is for tests: add --suite, --tests FILE, run or replay")
-    compiled = programs.find([[name] for name in args.file if name.endswith(".c")], workdir)
-    files = programs.data_files([name for name in args.file if not name.endswith(".c")])
+    files = programs.shell_files(args.file, workdir)
     experiments = [Experiment(options.settings(args), [Program.bundled(name)], files)
                    for name in ["tour"] * args.tour + ["shell"]]
-    contents = archive.files([*experiments, Experiment({}, compiled)])
+    contents = archive.files(experiments)
     return Contents(experiments, contents, archive.jobs(experiments), "screen")
 
 

@@ -74,7 +74,8 @@ def prepare(args: argparse.Namespace, machine: engine.Options, workdir: Path) ->
     if args.record:
         experiment.require_one_process("--record")
         options.require_writable(args.record)
-        if os.path.abspath(args.record) in map(os.path.abspath, (words[0], *args.data)):
+        inputs = (words[0], *args.data, *args.source, *experiment.files.values())
+        if os.path.abspath(args.record) in map(os.path.abspath, inputs):
             raise UsageError(f"--record would overwrite {args.record}")
         if not experiment.needs_future():
             experiment = experiment.changed(record="on")

@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tour", action="store_true",
                         help="begin with the tour; without a terminal, end after it")
     parser.add_argument("--file", action="append", default=[], metavar="FILE",
-                        help="add a file; a .c file is compiled into a program; may repeat")
+                        help="add a file or a fetched program; a .c file is compiled; may repeat")
     options.add_settings(parser)
     options.add_machine(parser, engines=False)
 
@@ -161,10 +161,7 @@ def main(args: argparse.Namespace) -> int:
     on_terminal = os.isatty(STDIN)
     with_shell = not args.tour or args.display or (on_terminal and os.isatty(STDOUT))
     with options.workdir() as workdir:
-        sources = [[name] for name in args.file if name.endswith(".c")]
-        files = {**programs.data_files([name for name in args.file if [name] not in sources]),
-                 **{name: path for program in programs.find(sources, workdir)
-                    for name, path in {program.name: program.path, **program.libraries}.items()}}
+        files = programs.shell_files(args.file, workdir)
         experiments = [Experiment(settings, [Program.bundled(name)], files)
                        for name in ["tour"] * args.tour + ["shell"] * with_shell]
         if on_terminal and with_shell:

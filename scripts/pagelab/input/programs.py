@@ -59,6 +59,13 @@ def add_arguments(parser: argparse.ArgumentParser, lists: bool = False) -> None:
                        help="for the compiler, such as '-O2 -DPAGES=100'")
 
 
+def refuse_without_run(args: argparse.Namespace, *others: str) -> None:
+    """For a command that has been given references, to which these options mean nothing."""
+    for name in (*others, "data", "stdin", "env", "root", "libc", "source", "cflags"):
+        if getattr(args, name):
+            raise UsageError(f"--{name} can only go with --run 'PROGRAM ARG...'")
+
+
 class Recipe(NamedTuple):
     """How to come by programs."""
 
@@ -188,6 +195,16 @@ def find(lines: Sequence[Sequence[str]], workdir: Path, recipe: Recipe = Recipe(
     found = {word: _program(word, path, recipe if [word] == sources[:1] else others, workdir)
              for word, path in files.items()}
     return [found[line[0]]._replace(args=tuple(line[1:])) for line in lines]
+
+
+def shell_files(words: Sequence[str], workdir: Path) -> dict[str, Path]:
+    """For the shell's store. A .c file is built, and a fetched program may go by its name."""
+    named = [word for word in words if word.endswith(".c") or (
+        not os.path.exists(word) and libraries.find_program(word, paths.packages()))]
+    found = find([[word] for word in named], workdir)
+    roots = _roots_for((one.path for one in found), [])
+    data = data_files([word for word in words if word not in named], roots)
+    return archive.files([Experiment({}, found, data)])
 
 
 def assemble(args: argparse.Namespace, started: Sequence[Program], settings: Mapping[str, Value],

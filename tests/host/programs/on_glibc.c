@@ -83,7 +83,7 @@ int main(int argc, char **argv)
         return write_files();
     if (strcmp(deed, "thread") == 0)
         return pthread_create(&thread, NULL, nothing, NULL) &&
-               pthread_create(&thread, NULL, nothing, NULL);
+               pthread_create(&thread, NULL, nothing, argv);
     if (strcmp(deed, "socket") == 0)
         return socket(AF_UNIX, SOCK_STREAM, 0) < 0 && argc > 2;
     if (strcmp(deed, "crash") == 0)
