@@ -4,9 +4,11 @@
 #include "lib/string.h"
 #include "mm/heap/phys.h"
 #include "mm/hold.h"
+#include "mm/instance.h"
 #include "mm/moment.h"
 #include "mm/observe/audit.h"
 #include "mm/observe/debug.h"
+#include "mm/observe/future.h"
 #include "mm/observe/library.h"
 #include "mm/observe/load_ref.h"
 #include "mm/observe/moments.h"
@@ -193,6 +195,8 @@ void on_page_left(struct page *page, struct space *space)
 {
     if (pool.local && page_in_pool(page))
         allocation_note_departure(page, space);
+    if (future_is_known() && page_in_pool(page)) /* its next use may have gone with the mapping */
+        instance_referenced(&page->policy);
     if (page->frame && frame_is_locked(page->frame))
         lock_note_departure(page);
 }

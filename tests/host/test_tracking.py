@@ -78,3 +78,12 @@ def test_without_a_trap_flag_a_replay_is_still_exact():
         assert outcome.steps == expected.steps, one
         assert outcome.result["faults"] == expected.result["faults"], one
         assert not outcome.result["approximate"] and not outcome.result["step_traps"]
+
+
+def test_opt_keeps_no_page_that_copying_on_write_has_left_behind(tmp_path):
+    found = programs.find([[str(guests.SOURCES.parent / "host/programs/left_behind.c")]], tmp_path)
+    for track in ("auto", "window"):
+        few, plenty = (outcome.result["faults"] for outcome in engine.run(programs.with_future(
+            [Experiment({"policy": "opt", "frames": frames, "track": track}, found)
+             for frames in (14, 64)], engine.Options(), tmp_path)))
+        assert few == plenty
