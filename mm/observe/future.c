@@ -6,6 +6,7 @@
 #include "mm/page.h"
 
 enum future_state future_state;
+const struct page *future_page_in_use;
 
 static struct {
     const uint32_t *references;
@@ -69,6 +70,8 @@ uint32_t page_next_use(struct policy_page *page)
         return stage.placing->first_use;
     if (!future_is_known())
         return NEVER;
+    if (page_from_policy(page) == future_page_in_use && future_page_in_use->mappings)
+        return future.position;
 
     uint32_t soonest = NEVER;
     for_each_mapping(mapping, page_from_policy(page))
@@ -94,4 +97,5 @@ void future_end(void)
     kfree(future.upcoming);
     future.next_use = future.upcoming = NULL;
     future.count = future.position = 0;
+    future_page_in_use = NULL;
 }

@@ -3,9 +3,14 @@
 
 #include "boot/layout.h"
 
+struct page;
+
 enum future_state { FUTURE_NONE, FUTURE_FOLLOWED, FUTURE_DIVERGED, FUTURE_FORKED };
 
 extern enum future_state future_state;
+
+/* A page that was evicted while in the window (window.h) and is wanted again, or NULL. */
+extern const struct page *future_page_in_use;
 
 /* The run will make these references, whose page 0 is at `base`. False: no memory. */
 bool future_begin(const uint32_t *references, uint32_t count, vaddr_t base);

@@ -82,10 +82,13 @@ static void follow_last_uses(struct space *space)
 
 void window_note_fault(const struct fault *fault)
 {
+    const struct page *page = fault->page;
+    bool is_new = !in_window(&fault->space->tracking, ROUND_DOWN(fault->address, PAGE_SIZE));
+
     if (settings.record)
         sample_bits(fault->space);
-    if (future_is_known() &&
-        !in_window(&fault->space->tracking, ROUND_DOWN(fault->address, PAGE_SIZE)))
+    future_page_in_use = !is_new && !page->frame && page->loaded_before ? page : NULL;
+    if (is_new)
         follow_last_uses(fault->space);
 }
 

@@ -92,6 +92,13 @@ def test_gdb_finds_the_symbols_of_a_program_that_was_moved(pagelab, pie):
     assert re.search(r"= 0x40[0-9a-f]{4}$", run.stdout, re.MULTILINE)
 
 
+def test_analyze_gives_a_program_its_input(pagelab, built_ways):
+    short, long = (pagelab.json("analyze", "--set", "track=window", "--stdin", "-", "--run",
+                                f"{built_ways / 'static'} copy", input="x" * size)["references"]
+                   for size in (0, 3000))
+    assert long > short
+
+
 def test_chance_comes_from_the_seed(pie):
     first, again, other = (outcome.output.split() for outcome in guests.run_passing(
         [experiment([pie, "chance"], seed=seed) for seed in (1, 1, 2)]))

@@ -38,8 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("programs")
     group.add_argument("--run", metavar="'PROGRAM ARG...'",
                        help="record a program's references, and analyze those")
-    group.add_argument("--data", action="append", default=[], metavar="FILE",
-                       help="a file that the program may open; may repeat")
+    programs.add_needs(group, "--data")
     group.add_argument("--set", action="append", default=[], metavar="KEY=VALUE",
                        help="a kernel setting for that run; may repeat")
     parser.set_defaults(also=[])

@@ -42,8 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser, lists: bool = False) -> None:
     group.add_argument("--also", action="append", default=[], metavar="'PROGRAM ARG...'",
                        help="start another program beside it; may repeat")
     # Where references can be given, --file names them.
-    group.add_argument("--data", *([] if lists else ["--file"]), action="append", default=[],
-                       metavar="FILE",
+    add_needs(group, "--data", *([] if lists else ["--file"]))
+
+
+def add_needs(group: argparse._ActionsContainer, *data_flags: str) -> None:
+    """What even a lone program may need: its files, its libraries and a way to build it."""
+    group.add_argument(*data_flags, action="append", default=[], metavar="FILE",
                        help="a file or folder that the programs may open; may repeat")
     group.add_argument("--stdin", metavar="FILE",
                        help="each program's standard input; - is this command's own")
