@@ -183,7 +183,7 @@ def test_bad_usage(folder):
         ([], "no references"), (["1", "-f", "x"], "not both"), (["-f", folder], "directory"),
         (["-f", "no\x1bfile"], r"no\x1bfile: No such file"), ([__file__], "put -f before it"),
         (["--page-size", "4", "a"], "an address"),
-    (["--page-size", "3x", "1"], "such as 256 or 4K"),
+        (["--page-size", "3x", "1"], "such as 256 or 4K"),
         (["--radix", "8", "1"], "10 or 16"), (["--columns", "pgae", "1"], "expected page, address"),
         (["--columns", "page,page", "1"], "twice"), (["--columns", "skip", "1"], "page or address"),
         (["--columns", "page", "--format", "pin", "1"], "does not go with"),
