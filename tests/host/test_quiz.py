@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 import shlex
+import subprocess
 
 import models
 import pytest
@@ -53,6 +54,11 @@ def by_hand(kind, text):
                              rel=1e-9, abs=0)
 
     words = text.split("\n\n")[1].split()
+    if kind == "state":
+        rows = sorted(zip(*[map(int, words[5:])] * 5), key=lambda row: row[1])
+        [lowest] = [row for row in rows if row[3:] == min(other[3:] for other in rows)]
+        return [str(row[0]) for row in (rows[0], min(rows, key=lambda row: row[2]), lowest,
+                                        next(row for row in rows if not row[3]))]
     if kind == "working-set":
         window = number(r"last (\d+)")
         sets = [{*words[max(time - window, 0):time]} for time in range(len(words) + 1)]
@@ -153,6 +159,13 @@ def test_a_fresh_exercise_holds_no_answer_and_says_how_to_get_it(pagelab):
     table = pagelab(*command.split()).stdout.split("\n\n")[0]
     assert table.startswith("time") and table in key and "Fault 1, at time 1" in key
     assert set(pagelab.json("quiz", "--seed", 7)) == {"schema", "seed", "kind", "text", "questions"}
+
+
+def test_the_command_for_a_table_runs_as_it_is_printed(pagelab):
+    result = pagelab.json("quiz", "--kind", "state", "--seed", 1, "--answer")["results"][0]
+    line = result["command"].replace("pagelab", '"$0"')
+    printed = subprocess.check_output(["sh", "-c", line, pagelab.path], text=True)
+    assert f"fifo: page {result['next_victim']} goes next" in printed
 
 
 @pytest.mark.parametrize("words, complaint", [

@@ -59,7 +59,8 @@ def _wrapped(text: str, label: str = "") -> str:
 def _working(run: Run, result: Event) -> Iterator[str]:
     yield terminal.paint(f"{NAMES[run.policy]} with {run.frames} frames", "bold")
     yield f"  {run.command()}\n"
-    yield from steps.Table(result["steps"], catalog.policy(run.policy)).lines(terminal.columns())
+    table = steps.Table(result["steps"], catalog.policy(run.policy), 0, result.get("initial"))
+    yield from table.lines(terminal.columns())
     yield ""
     yield from steps.explain(result["steps"])
     yield ""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from pagelab import engine, options, results
-from pagelab.experiment import Event, Experiment
+from pagelab.experiment import Event
 from pagelab.input import reader
 
 Item = TypeVar("Item")
@@ -44,9 +45,12 @@ class Run(NamedTuple):
     frames: int
     settings: Mapping[str, int] = {}
     worked: bool = True  # its table is part of the solution
+    state: tuple[str, ...] = ()  # the lines of a table of the pages that start resident
 
     def command(self) -> str:
-        return " ".join([f"pagelab replay --policy {self.policy} --frames {self.frames}",
+        feed = "printf '" + "".join(line + "\\n" for line in self.state) + "' | "
+        return " ".join([feed * bool(self.state) + f"pagelab replay --policy {self.policy}",
+                         f"--frames {self.frames}", *["--state -"] * bool(self.state),
                          *(f"--set {key}={value}" for key, value in self.settings.items()),
                          *self.references])
 
@@ -68,20 +72,25 @@ class Exercise(NamedTuple):
     is_instructive: Callable[[Results], bool] = lambda results: True
 
 
-def solve(runs: Sequence[Run], machine: engine.Options) -> Results:
+def _load(words: Sequence[str], state: Sequence[str], folder: Path) -> reader.References:
     parser = argparse.ArgumentParser()
     reader.add_arguments(parser)
+    folder.mkdir()
+    if not state:
+        return reader.load(parser.parse_args(["--format=pages", *words]), folder)
+    (folder / "table").write_text("\n".join(state))
+    return reader.load(parser.parse_args([f"--state={folder / 'table'}", *words]), folder)
+
+
+def solve(runs: Sequence[Run], machine: engine.Options) -> Results:
+    inputs = [(tuple(run.references), run.state) for run in runs]
     with options.workdir() as workdir:
-        strings: dict[tuple[str, ...], reader.References] = {}
-        for words in dict.fromkeys(tuple(run.references) for run in runs):
-            folder = workdir / str(len(strings))
-            folder.mkdir()
-            strings[words] = reader.load(parser.parse_args(["--format=pages", *words]), folder)
-        loaded = [strings[tuple(run.references)] for run in runs]
+        strings = {one: _load(*one, workdir / str(index))
+                   for index, one in enumerate(dict.fromkeys(inputs))}
+        loaded = [strings[one] for one in inputs]
         outcomes = engine.run([
-            Experiment.replay(string.path, string.count, string.pages, {
-                "policy": run.policy, "frames": run.frames, "steps": string.count, **run.settings})
-            for run, string in zip(runs, loaded)], machine)
+            string.replay({"policy": run.policy, "frames": run.frames, "steps": string.count,
+                           **run.settings}) for run, string in zip(runs, loaded)], machine)
     return [results.of_replay(outcome, string, machine.engine)
             for outcome, string in zip(outcomes, loaded)]
 

@@ -11,11 +11,12 @@ from pagelab import terminal
 from pagelab.quiz.calculations import access_time, sizes
 from pagelab.quiz.exercises import Answer, Dice, Exercise, Question, Results, Run, rehearse
 from pagelab.quiz.parts import FAULTS, is_lively, listed, with_locality
-from pagelab.quiz.resident import working_set
+from pagelab.quiz.resident import state, working_set
 from pagelab.terminal import count
 
 NAMES = {"fifo": "FIFO", "lru": "LRU", "opt": "OPT", "clock": "Clock",
-         "enhanced-clock": "Enhanced Clock", "aging": "Aging", "ws-window": "The working set"}
+         "enhanced-clock": "Enhanced Clock", "aging": "Aging", "ws-window": "The working set",
+         "second-chance": "Second chance"}
 RULES = {
     "fifo": "FIFO evicts the page that was loaded earliest.",
     "lru": "LRU evicts the page that was used least recently.",
@@ -286,4 +287,5 @@ def matrix(dice: Dice) -> Exercise:
 # What a seed alone chooses from.
 IN_TURN = (table, compare, belady, dirty, aging, addresses, stack, matrix)
 KINDS: dict[str, Callable[[Dice], Exercise]] = {
-    kind.__name__.replace("_", "-"): kind for kind in (*IN_TURN, working_set, sizes, access_time)}
+    kind.__name__.replace("_", "-"): kind
+    for kind in (*IN_TURN, state, working_set, sizes, access_time)}
