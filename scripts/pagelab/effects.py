@@ -92,15 +92,19 @@ NAMESAKES = {
 }
 
 
+def _serves_programs(name: str, experiment: Experiment) -> bool:
+    """Whether a policy's convention has a second use: for random bytes, or for working sets."""
+    measured = _is_on(experiment, "measure", "latency", "load_control", "scope", "allocation")
+    return not experiment.references and (name == "seed" or (name == "tau" and measured))
+
+
 def why_not(name: str, experiment: Experiment, engine: str = "kernel") -> str | None:
     """Why the setting can have no effect on the experiment, if that is so."""
     if engine == "native" and name in ABOUT_THE_MACHINE:
         return "the native engine has no machine"
     users = [policy["name"] for policy in catalog.policies().values()
              if name in policy["conventions"]]
-    measures = name == "tau" and not experiment.references and _is_on(
-        experiment, "measure", "latency", "load_control", "scope", "allocation")
-    if users and not _obeys(experiment, name) and not measures:
+    if users and not _obeys(experiment, name) and not _serves_programs(name, experiment):
         return f"it is for the {'policies' if users[1:] else 'policy'} {', '.join(users)}"
     return next((need.otherwise for need in NEEDS.get(name, ()) if not need.is_met(experiment)),
                 None)

@@ -128,6 +128,7 @@ def test_a_book_that_no_convention_explains(pagelab):
     ("run -q --policy aging --set tick=2 loop 1 1", "tick_ms"),
     ("run -q --set pff_low=2 loop 1 1", "allocation=pff"),
     ("run -q --set tau=9 --set allocation=working-set loop 1 1", ""),
+    ("run -q --set seed=9 loop 1 1", ""),
     ("analyze --set turn_ms=50 --run 'loop 1 1'", "load_control"),
     ("image -o test.iso --set tie=lru replay 1", "tie=lru has no effect"),
 ])
