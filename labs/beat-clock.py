@@ -56,7 +56,7 @@ def matrix(dice: Dice) -> Trial:
 
 
 def cost(dice: Dice) -> Trial:
-    return Cost(POLICY, 1024, [dice.between(0, 1999) for _ in range(6000)], nothing=400, full=150)
+    return Cost(POLICY, 1024, [dice.between(0, 1999) for _ in range(6000)], nothing=500, full=200)
 
 
 def rules(dice: Dice) -> list[Trial]:

@@ -1,7 +1,7 @@
 """The project of docs/labs/vm.md.
 
 Nothing here needs the audit or a trace, since those would bind the student to the reference's
-design. Disk requests are counted by the disk.
+design. Nor does anything need the student's counts: the disk counts its own requests.
 """
 
 from pagelab.lab.model import Check, Lab
@@ -59,7 +59,7 @@ def stack(dice: Dice) -> list[Trial]:
 def swap(dice: Dice) -> list[Trial]:
     seed = dice.between(1, 9999)
     return [Programs(f"sort 512 128 {seed}", frames=16),
-            Programs(f"random 64 500 50 {seed}", "straddle", frames=8, policy="fifo")]
+            Programs(f"random 64 500 50 {seed}", frames=8, policy="fifo")]
 
 
 def traffic(dice: Dice) -> list[Trial]:

@@ -68,6 +68,8 @@ def _debug_command(lab: Lab, trial: Trial, index: int, fault: int, verdict: str)
         lead, stop = "To watch it (Ctrl-C, then `bt`, shows where it is)", ["--ex", "continue"]
     elif verdict in (PANIC, NOT_WRITTEN):
         lead, stop = "To stop at the panic", ["--ex", "continue"]
+    elif not lab.pieces:
+        lead, stop = "To run it under gdb", []
     else:
         lead, stop = "To stop in your code", [
             *(word for piece in lab.pieces for word in ("--ex", f"break {piece.function}")),
