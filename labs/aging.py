@@ -47,9 +47,11 @@ def last_resorts(dice: Dice) -> Trial:
                    tau=1000, tick=4)
 
 
-def slow_writes(dice: Dice) -> Trial:
-    return wsclock(f"0w 1w 2w 3w 4w 4 4 4 5 {always(40, 9, 60)} {references(dice, 30, 9, 60)}",
-                   frames=5, tau=1, tick=2, max_writes=2, latency=SLOW_DISK_US)
+def slow_writes(dice: Dice) -> list[Trial]:
+    # In the second, page 1 is used while it is being written, and the hand then passes it.
+    return [wsclock(f"0w 1w 2w 3w 4w 4 4 4 5 {always(40, 9, 60)} {references(dice, 30, 9, 60)}",
+                    frames=5, tau=1, tick=2, max_writes=2, latency=SLOW_DISK_US),
+            wsclock("0 1w 2 3 4 4 4 5 1 6 7", frames=4, tau=1, tick=1000, latency=SLOW_DISK_US)]
 
 
 LAB = Lab(
@@ -100,7 +102,8 @@ LAB = Lab(
         r"^wsclock[^;]*; (M bits is|access is fault \(swap)":
             "wsclock_victim: start the write of each old dirty page, and of no other.",
         r"^wsclock-slow.*; victim is":
-            "wsclock_victim: after a round in vain, return NULL to wait if a write is under way.",
+            "wsclock_victim: a page that is being written is left as it is. After a round in vain, "
+            "return NULL to wait if a write is under way.",
         r"^wsclock-clean.*; victim is":
             "wsclock_victim: work the round on paper from the ages before this reference. A page "
             "is old when its age is above tau, not when it equals tau.",

@@ -1,11 +1,9 @@
 """The lab of docs/labs/clock.md."""
 
-from collections.abc import Sequence
-
-from pagelab.experiment import PAGE_SIZE, Event
+from pagelab.experiment import PAGE_SIZE
 from pagelab.lab.model import Check, Lab, Piece
 from pagelab.lab.scenes import crowd, victim_stays
-from pagelab.lab.trials import Figure, Measured, Replay, Trial, area, references
+from pagelab.lab.trials import Probe, Replay, Trial, area, references
 from pagelab.quiz.exercises import Dice
 
 FIFO, CLOCK = "mm/policy/fifo.c", "mm/policy/clock.c"
@@ -33,19 +31,14 @@ def clock_unreferenced(dice: Dice) -> Trial:
 
 
 def held_pages(dice: Dice) -> Trial:
-    """A word lies across two pages, and the first is held, with R set, while the second loads."""
+    """A word lies across two pages. The first fills the pool, and is held while the second loads.
+
+    Every page has R set, so the hand goes all the way round. The program itself is locked.
+    """
     start = area(dice)
-
-    def robbed(result: Event, faults: Sequence[Event]) -> float:
-        return sum(not second["referenced"][first["frame"]]
-                   for first, second in zip(faults, faults[1:])
-                   if first["address"] >= start and first["address"] % PAGE_SIZE == PAGE_SIZE - 2
-                   and second["address"] == first["address"] + 2)
-
-    steps = " ".join(f"r:{start + page * PAGE_SIZE - 2:#x}" for page in range(1, 60, 2))
-    return Measured([Figure("held pages that lost R", robbed, below=None)],
-                    f"probe quiet map:{start:#x}:60 {steps}", policy="clock", frames=5,
-                    tick_ms=1000, trace="on", steps=5000)
+    pages = " ".join(f"r:{start + page * PAGE_SIZE:#x}" for page in range(4))
+    return Probe(f"quiet lockall map:{start:#x}:6 {pages} r:{start + 5 * PAGE_SIZE - 2:#x} "
+                 f"resident:{start + 5 * PAGE_SIZE:#x}:1", policy="clock", frames=5, steps=5000)
 
 
 LAB = Lab(
@@ -77,7 +70,7 @@ LAB = Lab(
             "fifo_victim: a victim may stay in memory after all, so it stays in the queue.",
         r"^fifo: .*(victim|queue places) is":
             "fifo_loaded or fifo_victim: the page loaded earliest is at the front, as #1.",
-        r"held pages that lost R": "clock_victim: a page that is not evictable keeps its R bit.",
+        r"^clock-programs: .*; R bits is": "clock_victim: a page that is not evictable keeps its R bit.",
         r"^clock.*endless loop":
             "clock_victim: each turn of the search must advance the hand, and either clear R or "
             "return the page.",

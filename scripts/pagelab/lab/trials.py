@@ -282,7 +282,7 @@ class Figure(NamedTuple):
     """A measure of a run, and how far it may lie below and above the reference's."""
 
     name: str
-    measure: Callable[[Event, Sequence[Event]], float]  # of the result, and samples or faults
+    measure: Callable[[Event, Sequence[Event]], float]  # of the result and the samples
     below: float | None = 0  # None for any distance
     above: float | None = 0
 
@@ -295,7 +295,7 @@ class Measured(Programs):
         self.figures = {figure.name: figure for figure in figures}
 
     def values(self, events: Sequence[Event], result: Event) -> dict[str, Shown]:
-        samples = _of_kind(events, "fault" if "trace" in self.settings else "sample")
+        samples = _of_kind(events, "sample")
         return {name: round(figure.measure(result, samples))
                 for name, figure in self.figures.items()}
 
