@@ -12,7 +12,7 @@ import pytest
 from lab_mistakes import MISTAKES
 
 from pagelab import paths
-from pagelab.lab import answers, cutting, model, trees
+from pagelab.lab import answers, cutting, model, starting, trees
 
 NAMES = ["walk", "demand", "swap", "clock", "aging", "cow", "thrashing"]
 CUT = [*NAMES, "selfpage"]  # the first seven were in release 1.0
@@ -62,7 +62,8 @@ def test_list_names_the_labs_in_order(pagelab):
 @pytest.mark.parametrize("name", CUT)
 def test_the_starter_scores_0_and_the_reference_full_marks(pagelab, tmp_path, name):
     lab, tree = model.find(name), tmp_path / "starter"
-    assert "warning" not in pagelab("lab", "start", name, tree, "--seed", 1).stderr
+    starting.start([lab], tree, {name: {}})
+    assert starting.twins(lab, tree) == []
 
     results = grade(pagelab, name, [tree, paths.ROOT], "--seed", 20)
     reference, starter = results[paths.ROOT.name], results["starter"]
@@ -152,7 +153,7 @@ def test_old_work_may_lack_its_record_include_old_headers_and_change_what_was_gi
     name if name == "clock" else pytest.param(name, marks=pytest.mark.soak) for name in NAMES])
 def test_a_student_builds_boots_and_grades_in_the_tree(pagelab, tmp_path, name):
     lab, tree = model.find(name), tmp_path / "my lab"
-    pagelab("lab", "start", name, tree, "--seed", 5)
+    assert "warning" not in pagelab("lab", "start", name, tree, "--seed", 5).stderr
     for folder in ("release", "user", "host/obj"):  # only to save time
         shutil.copytree(paths.BUILD / folder, tree / "build" / folder)
     student = type(pagelab)()
