@@ -70,7 +70,8 @@ LAB = Lab(
             "fifo_victim: a victim may stay in memory after all, so it stays in the queue.",
         r"^fifo: .*(victim|queue places) is":
             "fifo_loaded or fifo_victim: the page loaded earliest is at the front, as #1.",
-        r"^clock-programs: .*; R bits is": "clock_victim: a page that is not evictable keeps its R bit.",
+        r"^clock-programs: .*; R bits is":
+            "clock_victim: a page that is not evictable keeps its R bit.",
         r"^clock.*endless loop":
             "clock_victim: each turn of the search must advance the hand, and either clear R or "
             "return the page.",

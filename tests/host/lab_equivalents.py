@@ -21,6 +21,7 @@ EQUIVALENT = {
     },
     "aging": {
         r"`policy_explain|policy->reason|aging_describe_page|aging_victim: drop `\+ 1`": WORDING,
+        r"policy_count_last_resort": "it only counts for a note, which the lab does not ask for",
         r"^find_oldest|delete `(if .*fallback|page = find_oldest)":
             "it serves fallback=oldest, which the lab does not ask for",
     },
