@@ -42,7 +42,8 @@ struct system_info {
     uint32_t free_frames, slots, used_slots, disk_queue;
     uint32_t hand; /* of the one policy; with local replacement, each process has its own */
     bool local;
-    uint32_t beats; /* half seconds of real time, for pacing a display (drivers/rtc.h) */
+    bool approximate; /* programs' counts are, for want of a trap flag */
+    uint32_t beats;   /* half seconds of real time, for pacing a display (drivers/rtc.h) */
     uint64_t now_us, user_us, idle_us; /* like the counts, since the experiment began */
     char policy_state[INFO_TEXT_SIZE];
     char legend[INFO_TEXT_SIZE]; /* what the policy's notes on pages mean */

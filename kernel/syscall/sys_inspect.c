@@ -11,6 +11,7 @@
 #include "mm/map/user.h"
 #include "mm/observe/library.h"
 #include "mm/pagetable.h"
+#include "mm/progress/trap_flag.h"
 #include "mm/region.h"
 #include "mm/remedy/standby.h"
 #include "mm/remedy/working_set.h"
@@ -43,6 +44,7 @@ static bool inspect_system(struct system_info *info)
     info->disk_queue = disk_queue_length;
     info->beats = rtc_beats();
     info->local = pool.local;
+    info->approximate = (pool.tracking || pool.load_unreferenced) && !trap_flag_works();
     info->hand = pool.local ? NO_FRAME : hand_of(pool.policy);
     info->now_us = clock_to_us(clock_now() - results.start.now);
     info->user_us = clock_to_us(total_user_time() - results.start.user);

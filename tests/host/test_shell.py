@@ -44,6 +44,15 @@ def test_a_program_that_catches_the_keys_can_still_be_killed(shell):
     assert "Killed" in shell.answer() and len(shell.processes()) == 1
 
 
+def test_without_a_trap_flag_a_tracked_program_is_called_approximate():
+    with Shell("--set", "trap_flag=off") as shell:
+        assert "approximate" not in shell.run("loop 4 1")
+        shell.run("set policy lru")
+        assert "track=window" in shell.run("loop 4 1")
+        assert "approximate" not in shell.run("replay 1 1 2")
+        shell.leave()
+
+
 def test_banner_and_help(shell):
     assert "clock with 64 frames" in shell.banner and "To leave, type poweroff" in shell.banner
     listed = {line.split()[0] for line in shell.run("help").splitlines()}

@@ -99,6 +99,9 @@ void jobs_start(char **words, bool background)
         return;
     }
 
+    if (!system && inspect_system().approximate)
+        printf("note: the counts will be approximate. With no trap flag in this CPU, tracking is\n"
+               "by track=window, and load_ref=0 cannot be kept to.\n");
     int pid = pagelab_spawn(*words, words, background ? 0 : SPAWN_FOREGROUND);
     if (pid < 0) {
         explain_failure(*words);
