@@ -5,7 +5,7 @@ source_files = $(sort $(shell find $(wildcard $(1)) -type f -name '$(2)'))
 C_FOLDERS := boot drivers kernel lib mm tools user tests docs labs
 C_SOURCES = $(call source_files,$(C_FOLDERS),*.c)
 C_HEADERS = $(call source_files,$(C_FOLDERS),*.h)
-PYTHON_SOURCES = $(call source_files,scripts labs,*.py)
+PYTHON_SOURCES = $(call source_files,scripts labs,*.py) $(wildcard web/*.py)
 SHELL_SOURCES = $(call source_files,scripts tests,*.sh) $(call source_files,scripts,*.bash) .ci/run
 
 # Each file is read as it is compiled: for the kernel, for ring 3 or for the host.

@@ -19,4 +19,5 @@ install uninstall dist deb:
 
 package-ready:
 	$(Q)scripts/setup.sh build
-	$(Q)$(MAKE) -s $(EVERY_CORE) PROGRESS=$(MAKE_TERMERR) all debug-build
+	$(Q)$(MAKE) -s $(EVERY_CORE) PROGRESS=$(MAKE_TERMERR) all debug-build \
+		$(if $(wildcard build/web/index.html),web-build)

@@ -29,7 +29,7 @@ from pagelab.lab import students
 SOURCES = (
     *paths.SOURCES, "pagelab", "LICENSE", "setup.cfg", "docs", "iso", "labs", "scripts", "tests",
     ".ci", ".clang-format", ".clang-tidy", ".devcontainer", ".gitattributes", ".gitignore",
-    ".vscode", *(page.name for page in paths.ROOT.glob("*.md")),
+    ".vscode", "web", *(page.name for page in paths.ROOT.glob("*.md")),
 )
 OUTPUTS = (
     paths.kernel("release"), paths.kernel("debug"), paths.UNOPTIMISED_REPLAY, paths.DESCRIPTION,
@@ -37,6 +37,7 @@ OUTPUTS = (
     paths.PROGRAMS, paths.PROGRAMS_WITH_DEBUG_INFO, paths.GUEST_TESTS,
     paths.TOOLCHAIN, paths.CFLAGS, paths.LDFLAGS, paths.LIBC, paths.CRT0,
 )
+LITTER = re.compile(r"__pycache__|node_modules|\..*\.sw.|.*~")
 
 # Below the prefix.
 HOME = Path("lib/pagelab")
@@ -78,11 +79,11 @@ MAINTAINER, ADDRESS = "The pagelab maintainers", "maintainers@pagelab.invalid"
 
 
 def files_below(tops: Iterable[Path]) -> Iterator[Path]:
-    """Each file and link, relative to the tree, without what Python and editors leave about."""
+    """Each file and link, relative to the tree, without what tools and editors leave about."""
     for top in tops:
         if top.is_dir() and not top.is_symlink():
             yield from files_below(path for path in top.iterdir()
-                                   if not re.fullmatch(r"__pycache__|\..*\.sw.|.*~", path.name))
+                                   if not LITTER.fullmatch(path.name))
         elif os.path.lexists(top):
             yield top.relative_to(paths.ROOT)
 
@@ -106,7 +107,7 @@ def fill_home(home: Path, final: Path) -> None:
     for output in OUTPUTS:
         if not output.exists():
             raise PagelabError(f"{output} is not built: run `make install` or `make deb`")
-    for name in (*source_files(), *files_below(OUTPUTS)):
+    for name in (*source_files(), *files_below((*OUTPUTS, paths.WEB))):
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(paths.ROOT / name, home / name, follow_symlinks=False)
         if not (home / name).is_symlink():
@@ -236,6 +237,8 @@ def destination() -> tuple[Path, Path]:
 
 
 def act(action: str) -> str:
+    if action in ("install", "deb") and not paths.WEB.exists():
+        print("note: `pagelab web` is left out; `make web` first would add it", file=sys.stderr)
     if action in ("dist", "deb"):
         paths.BUILD.mkdir(exist_ok=True)
         return str((dist if action == "dist" else deb)(paths.BUILD).relative_to(paths.ROOT))

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the packages that pagelab needs and this machine lacks.
-#   scripts/setup.sh [PURPOSE]             build, run (the default), debug, grade, test, lint or ci
+#   scripts/setup.sh [PURPOSE]             build, run (the default), debug, grade, web, test, lint or ci
 #   scripts/setup.sh --missing [PURPOSE]   only names them, as Debian does
 #   scripts/setup.sh --advice [PURPOSE]    prints the command that installs them on this system
 #   scripts/setup.sh --list [PURPOSE]      names all that the purpose needs
@@ -121,8 +121,21 @@ shellcheck command shellcheck
 END
 }
 
+needs_web() {
+    needs_build
+    cat <<END
+nodejs command node
+npm command npm
+clang command clang
+lld command wasm-ld
+wasi-libc file /usr/include/wasm32-wasi/stdio.h
+libclang-rt-dev-wasm32 clang libclang_rt.builtins-wasm32
+END
+}
+
 needs_ci() {
     needs_lint
+    needs_web
     needs_llvm
     cat <<END
 libclang-rt-dev clang libclang_rt.fuzzer
@@ -275,7 +288,7 @@ case ${1:-} in
 esac
 purpose=${1:-run}
 command -v "needs_$purpose" >/dev/null ||
-    fail "usage: $0 [--list|--missing|--advice] [build|run|image|debug|grade|test|lint|ci]"
+    fail "usage: $0 [--list|--missing|--advice] [build|run|image|debug|grade|web|test|lint|ci]"
 
 case $action in
 --cross) echo "$cross" ;;

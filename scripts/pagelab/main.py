@@ -29,6 +29,7 @@ COMMANDS = {
     "report": "write a web page that steps through the faults and charts them",
     "debug": "stop gdb in the fault handler, at any fault of a replay or a program",
     "shell": "boot the kernel and talk to it",
+    "web": "serve the page that runs the kernel in a browser tab",
     "image": "build an ISO that stands alone: the shell, the test suite or your own tests",
     "lab": "list the labs, write a student's tree, grade one, or print answers",
     "quiz": "print a fresh exercise, or its worked answer",

@@ -24,6 +24,7 @@ BUILD_LOCK = BUILD / "lock"
 BUILD_STAMP = BUILD / "stamp"
 
 DESCRIPTION = BUILD / "describe.json"
+WEB = BUILD / "web"
 GRUB_CONFIG = ROOT / "iso" / "grub.cfg"
 SETUP = ROOT / "scripts" / "setup.sh"
 GDB_SCRIPTS = ROOT / "scripts" / "gdb"

@@ -123,6 +123,11 @@ def _write_entry(out: IO[bytes], name: str, mode: int, data: bytes) -> None:
 def write(out: IO[bytes], contents: Mapping[str, Path], job_text: bytes) -> None:
     """Writes the boot archive. The same contents always give the same bytes."""
     _write_entry(out, JOBS, 0o644, job_text)
+    write_files(out, contents)
+
+
+def write_files(out: IO[bytes], contents: Mapping[str, Path]) -> None:
+    """Writes the rest of an archive, and its end."""
     for name, path in contents.items():
         is_system = name in SYSTEM_PROGRAMS and path in (paths.PROGRAMS / name,
                                                          paths.UNOPTIMISED_REPLAY)

@@ -238,6 +238,8 @@ export class Stepper {
       if (written.has(step.victim)) out.add(step.victim);
       out.delete(step.page);
     }
+    const frames = steps.at(-1)?.frames; // a released page leaves them without being a victim
+    for (const page of written) if (frames && !frames.includes(page)) out.add(page);
     const shown = [...out].slice(-SWAP_SHOWN_MAX), more = out.size - shown.length;
     line.replaceChildren("Only on disk (swap): ",
                          ...shown.flatMap(page => [element("span", "", this.text(page)), " "]),
