@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import codecs
+import io
 import os
 import shlex
 import tempfile
@@ -65,10 +66,11 @@ def _text(path: Path) -> str:
 
 def _words(text: str) -> list[str]:
     """As a shell splits them: a comment begins only at the start of a word, outside quotes."""
-    lexer, words = shlex.shlex(text, posix=True), []
+    stream = io.StringIO(text)
+    lexer, words = shlex.shlex(stream, posix=True), []
     lexer.whitespace_split, lexer.commenters = True, ""
     try:
-        while text[lexer.instream.tell():].lstrip()[:1] not in ("", "#"):
+        while text[stream.tell():].lstrip()[:1] not in ("", "#"):
             words.append(lexer.get_token() or "")
     except ValueError as error:
         raise UsageError(f"cannot read {text!r}: {str(error).lower()}") from None

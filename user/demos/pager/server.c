@@ -33,9 +33,10 @@ static void compress(struct stored_page *page, struct server_report *report)
     }
     report->stored_pages += !page->runs;
     report->stored_bytes += (count - page->run_count) * sizeof *runs;
-    page->runs = realloc(page->runs, count * sizeof *runs);
-    demo_require(page->runs, "storing a page");
-    memcpy(page->runs, runs, count * sizeof *runs);
+
+    struct run *stored = realloc(page->runs, count * sizeof *runs);
+    demo_require(stored, "storing a page");
+    page->runs = memcpy(stored, runs, count * sizeof *runs);
     page->run_count = count;
 }
 
