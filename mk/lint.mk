@@ -14,7 +14,7 @@ TIDY_FLAGS = $(TIDY_TARGET_FLAGS)
 build/lint/user/% build/lint/tests/% build/lint/docs/%: \
 	TIDY_FLAGS = $(TIDY_TARGET_FLAGS) -nostdlibinc -Iuser/libc/include
 build/lint/tools/% build/lint/tests/unit/% build/lint/tests/fuzz/%: TIDY_FLAGS =
-build/lint/tests/host/programs/%_on_glibc.c.ok build/lint/tests/host/programs/on_glibc%: TIDY_FLAGS =
+build/lint/tests/host/programs/on_glibc%: TIDY_FLAGS =
 
 .PHONY: lint lint-layout lint-tidy lint-python lint-types lint-shell format
 lint:
