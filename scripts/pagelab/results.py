@@ -150,7 +150,7 @@ def next_victim(answer: Event) -> str:
     if answer["next_victim"] is None:
         return "no page goes next, since a frame is free"
     return (f"page {answer['next_victim']} goes next"
-            + " (dirty, so written back)" * answer["steps"][0]["writeback"]
+            + " (dirty, so written back)" * bool(answer["steps"][0]["writeback"])
             + f", because {answer['reason']}" * bool(answer["reason"]))
 
 

@@ -213,7 +213,8 @@ def _plain(name: str, encoding: str | None, notes: list[str]) -> Iterator[Iterat
     if name == "-" and sys.stdin is None:
         raise UsageError("standard input is closed")
     try:
-        with contextlib.nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as file:
+        with contextlib.ExitStack() as stack:
+            file = sys.stdin.buffer if name == "-" else stack.enter_context(open(name, "rb"))
             yield decoding.plain_chunks(file, encoding, notes)
     except Unreadable as error:
         raise UsageError(f"{_label(name)}: {error}") from None
