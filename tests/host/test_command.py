@@ -25,7 +25,7 @@ from pagelab.errors import UsageError
     ("replay --set swap=768 --frames 131072 1", "the kernel can use 1016"),
     ("replay --timeout nan 1", "seconds above 0"),
     ("replay --timeout 0 1", "seconds above 0"),
-    ("replay --wombat 1", "unrecognized arguments: --wombat\n"),
+    ("replay --quux 1", "unrecognized arguments: --quux\n"),
     ("replay --polcy lru 1", "did you mean --policy?"),
     ("run", "name a program"),
     ("run srot", "did you mean 'sort'"),

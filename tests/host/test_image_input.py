@@ -88,7 +88,7 @@ def test_bad_usage(image, tmp_path, words, complaint):
 ], ids=["fails", "cut short", "not bootable"])
 def test_a_failed_build_leaves_nothing(image, monkeypatch, script, complaint):
     script = f"real={shutil.which('grub-mkrescue')}; {script}"
-    monkeypatch.setattr("pagelab.machine.iso.maker", lambda: ["sh", "-c", script, "sh"])
+    monkeypatch.setattr("pagelab.machine.iso.maker", lambda *_: ["sh", "-c", script, "sh"])
     status, said = image("-o", "x.iso", "replay", "1")
     assert status == 125 and complaint in said
     assert os.listdir() == []

@@ -2,9 +2,10 @@
  * The reader: turns traces as people keep them into reference words (lib/abi.h) and a scene
  * (lib/scene.h). It reads standard input, and answers as reply.h says.
  *
- *   trace read WORDS [NAME=VALUE...]   from UTF-8 text; the names are the options of `pagelab
- * replay` trace renumber WORDS               from a recording trace print from a recording, to `rw`
- * text
+ *   trace read WORDS [NAME=VALUE...]   from UTF-8 text, with the options of `pagelab replay`
+ *   trace file WORDS auto 0            the same with no options, as release 1.0 had it
+ *   trace renumber WORDS               from a recording
+ *   trace print                        from a recording, to `rw` text
  *
  * The value of `state` names a file of UTF-8. arguments=1 says that the lines of the text are only
  * the words of a command line. With `state` or `initial`, no text at all asks for the next victim.
@@ -118,6 +119,10 @@ int main(int argc, char **argv)
     if (argc >= 3 && strcmp(argv[1], "read") == 0) {
         numbering_open(argv[2]);
         read_text(argv + 3);
+    } else if (argc == 5 && strcmp(argv[1], "file") == 0 && strcmp(argv[3], "auto") == 0 &&
+               strcmp(argv[4], "0") == 0) {
+        numbering_open(argv[2]);
+        read_text(argv + argc);
     } else if (argc == 3 && strcmp(argv[1], "renumber") == 0) {
         reply_line("source input");
         numbering_open(argv[2]);
