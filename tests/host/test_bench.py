@@ -150,6 +150,8 @@ def test_everything_runs_without_linux(pagelab, tmp_path):
     assert [row["policy"] for row in answer["scaling"]] == ["fifo", "clock", "lru", "opt"]
     titles = {row["name"]: row["title"] for row in answer["commands"]}
     assert titles["trace_lru"] == "-odd name.txt, lru: 4 references, 3 faults"
+    lru, opt = answer["tracking"]["accuracy"]
+    assert lru["window"] == pytest.approx(lru["exact"], rel=0.1) and opt["exact"] < lru["exact"]
     [loop] = answer["policies"]
     alone = pagelab.json("run", "--policy", "fifo", "loop", 72, 2)
     assert loop["faults"]["fifo"] == alone["faults"]

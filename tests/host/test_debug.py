@@ -49,7 +49,8 @@ def test_conditions_that_never_match_change_nothing(pagelab, tracing, conditions
     subject = ["run", "--set", f"trace={tracing}", *CROWD]
     usual = pagelab.json(*subject)
     seen = Transcript(subject, [*conditions, "break results_write_event", "continue",
-                                "print others_user_time + current_thread->user_time", "print total_idle_time",
+                                "print others_user_time + current_thread->user_time",
+                                "print total_idle_time",
                                 "print stats.counts.faults"], "--build", "release")
     user, idle, faults = (int(text.split()[-1]) for text in seen.outputs[-3:])
     assert faults == usual["faults"]

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pagelab import catalog, options, terminal
-from pagelab.bench import debian, profiler, ranking, scaling, versus, wall_clock
+from pagelab.bench import debian, profiler, ranking, scaling, tracking, versus, wall_clock
 from pagelab.bench.part import Answer, Linux, Request, escape, replace_blocks
 from pagelab.errors import UsageError, unknown
 from pagelab.machine import qemu
@@ -22,10 +22,11 @@ PARTS: dict[str, tuple[Callable[[Request], Answer], str]] = {
     "scaling": (scaling.run, "the cost of a fault from 64 to 65,536 frames"),
     "commands": (wall_clock.run, "whole commands and a clean build, by the wall clock"),
     "native": (wall_clock.run_native, "references a second in the native engine"),
+    "tracking": (tracking.run, "track=window against exact tracking, and against valgrind"),
     "policies": (ranking.run, "every policy against opt on the bundled workloads"),
 }
-TIMED = ("operations", "commands", "native")
-OPTIONAL = ("profile",)  # a page for --update need have no place for these
+TIMED = ("operations", "commands", "native", "tracking")
+OPTIONAL = ("profile", "tracking")  # a page for --update need have no place for these
 BUSY_LOAD = 1.5  # processes that are ready to run, for each core
 REPEAT = 3
 MOST_REPEATS = 100
