@@ -27,7 +27,8 @@ def accessed(dice: Dice) -> list[Trial]:
 
 def last_use(dice: Dice) -> Trial:
     pages = dice.between(30, 50)
-    size = Figure("mean working set", lambda result, _: result["processes"][0]["working_set"], 8, 8)
+    size = Figure("mean working set",
+                  lambda result, _: float(result["processes"][0]["working_set"]), 8, 8)
     return Measured([size], f"thrash {pages} 20 2000", policy="random", measure="on", tick_ms=2)
 
 

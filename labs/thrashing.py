@@ -89,7 +89,7 @@ def grow(dice: Dice) -> Trial:
 def at_once(dice: Dice) -> Trial:
     """No tick comes, so only its faults can tell the kernel what the process that wakes needs."""
     most = Figure("most frames of the latecomer",
-                  lambda result, _: result["processes"][0]["resident"], 6, 6)
+                  lambda result, _: int(result["processes"][0]["resident"]), 6, 6)
     start = f"probe quiet map:{AREA:#x}:100"
     return Measured([most], f"{start} sleep:50 {sweep(60)} {sweep(60)}",
                     f"{start} {sweep(dice.between(54, 58))} sleep:200", frames=64, allocation="pff",

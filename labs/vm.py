@@ -22,7 +22,8 @@ def guest(line: str, frames: int, **settings: int) -> Trial:
 
 
 def requests(line: str, margin: int, **settings: int) -> Trial:
-    figure = Figure("disk requests", lambda result, _: result["disk"]["requests"], None, margin)
+    figure = Figure("disk requests", lambda result, _: int(result["disk"]["requests"]),
+                    below=None, above=margin)
     return Measured([figure], line, **settings)
 
 

@@ -21,8 +21,9 @@ def _tool_folders() -> Iterator[Path]:
     if paths.TOOLCHAIN.exists():
         commands += [line.split()[0] for line in paths.TOOLCHAIN.read_text().splitlines() if line]
     prefixes = {Path("/"), Path("/usr")}
-    for tool in filter(None, map(shutil.which, commands)):
-        prefixes |= {Path(tool).absolute().parent.parent, Path(tool).resolve().parent.parent}
+    for name in commands:
+        if tool := shutil.which(name):
+            prefixes |= {Path(tool).absolute().parent.parent, Path(tool).resolve().parent.parent}
     for prefix in sorted(prefixes):
         for part in PARTS_OF_PREFIX:
             yield from sorted(prefix.glob(part))

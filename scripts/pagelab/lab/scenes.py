@@ -11,8 +11,8 @@ from pagelab.quiz.exercises import Dice
 
 def probes(*scripts: str, **settings: Value) -> Programs:
     """A silent probe for each script, started together, for an Ordeal."""
-    return Programs(*(f"probe quiet {script}" for script in scripts),
-                    **{"frames": 32, "swap": 1, **AUDITED, **settings})
+    chosen: dict[str, Value] = {"frames": 32, "swap": 1, **AUDITED, **settings}
+    return Programs(*(f"probe quiet {script}" for script in scripts), **chosen)
 
 
 def each_failure(setting: str, count: int, *scripts: str, **settings: Value) -> Trial:
