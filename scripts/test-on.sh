@@ -29,6 +29,10 @@ copy_checkout() {
     find "$root/pagelab" -mindepth 1 -maxdepth 1 ${command:+! -name build} -exec rm -rf {} +
     tar -c --exclude=./build --exclude=./.git --exclude=__pycache__ --exclude='.*_cache' . |
         tar -x --no-same-owner -C "$root/pagelab"
+    # A file that changed while the last copy was being built is older than its object.
+    [ ! -e "$root/copied" ] || find "$root/pagelab" -path "$root/pagelab/build" -prune -o \
+        -type f -newer "$root/copied" -exec touch {} +
+    touch "$root/copied"
 }
 
 # chroot(1) would do, but no sandbox can start below it, and grading uses one.
