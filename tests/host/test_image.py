@@ -86,7 +86,7 @@ run --policy opt --frames 8 loop 12 3
 test opt on another
 run --policy opt --frames 8 sequential 12 512
 test every count
-run --frames 16 --set prepage=2 --set free_low=2 stress 3 60
+run --frames 16 --set prepage=2 --set free_low=2 stress 3 300
 expect {" ".join(f"{key}=4000000000" for key in plan.COUNTS)}
 """
 
