@@ -145,6 +145,8 @@ export interface Boot {
   references?: Uint8Array;
   commandLine: string;
   memoryMib: number;
+  /** It is over so soon that compiling the guest's code would cost more than it saves. */
+  brief?: boolean;
   /** The part of the machine's time that takes as long by the wall's clock. */
   pace: "none" | "idle" | "all";
 }

@@ -59,6 +59,7 @@ const [BYTES_A_FRAME, BYTES_A_PAGE, PAGE_SIZE, MIB] = [4200, 128, 4096, 1 << 20]
 
 // A step costs as much to report as its frames and STEP_CELLS more.
 const [STEPS_MAX, STEP_CELLS, CELLS_MAX] = [1000, 24, 60_000];
+const BRIEF = 1000; // references, over all the runs of a boot
 const LONG = 20_000; // references; a longer replay reports some faults, to show its progress
 const PROGRESS = ["trace=on", "trace_every=101"];
 const [EXIT_USAGE, EXIT_KILLED] = [2, 128 + 9]; // it could not begin; it lacked memory
@@ -166,6 +167,7 @@ export async function replay(
       references: references.words,
       commandLine,
       memoryMib,
+      brief: runs.length * references.count <= BRIEF,
       pace: "none",
     },
     { event: take },

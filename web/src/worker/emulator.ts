@@ -97,6 +97,7 @@ export class Emulator {
         multiboot: { buffer: kernel },
         initrd: { buffer: archive },
         cmdline: `${this.boot.commandLine} tsc_khz=${TSC_KHZ}`,
+        disable_jit: this.boot.brief,
         disable_keyboard: true,
         disable_mouse: true,
         disable_speaker: true,
