@@ -86,7 +86,7 @@ static bool fill_frame(struct fault *fault)
     page->in_transit = true;
     if (!OFFER(page_read, fault, &filled))
         filled = backing_read(page, fault->region, fault->address);
-    page->in_transit = false; /* charging the page, or giving up its frame, will wake that one */
+    page->in_transit = false; /* it is woken when the page is charged, or its frame released */
     return filled;
 }
 

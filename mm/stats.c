@@ -19,10 +19,10 @@ void stats_count_fault(struct fault *fault, const struct page *page, enum page_s
 void stats_count_load(const struct fault *fault)
 {
     stats.cold_faults += fault->cold;
-    if (fault->source == FROM_SWAP)
-        COUNT(swap_ins, fault->space, fault->region->kind);
-    else if (fault->source == FROM_ZEROS)
+    if (fault->source == FROM_ZEROS)
         stats.zero_fills++;
+    else if (fault->source == FROM_SWAP)
+        COUNT(swap_ins, fault->space, fault->region->kind);
     else if (fault->source == FROM_FILE)
         stats.file_reads++;
     else

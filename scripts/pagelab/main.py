@@ -53,7 +53,7 @@ class Parser(argparse.ArgumentParser):
             known = [name for name in self._option_string_actions if name.startswith("--")]
             if stray[1] not in known:
                 # The words after it are listed as well, though they may be right.
-                advice = nearest(stray[1], known, cutoff=0.7)
+                advice = nearest(stray[1], known, cutoff=0.75)  # any two share their dashes
                 message = stray[0] + (f": did you mean {advice}?" if advice else "")
         raise UsageError(f"{message}\ntry `{self.prog} --help`")
 
