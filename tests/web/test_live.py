@@ -75,4 +75,6 @@ def test_the_shell_runs_the_tour_and_the_programs(tab):
     tab.click(".restart")
     tab.settle()
     enter(tab, "set policy")
-    assert "poweroff" not in tab.see(SCREEN, "clock").rpartition("pagelab> set")[2]
+    # The greeting names the policy too, so wait for the command's own answer.
+    screen = tab.wait(f"{tab.shown(SCREEN)}.find(t => /pagelab> set policy.*clock/s.test(t))")
+    assert "poweroff" not in screen.rpartition("pagelab> set")[2]

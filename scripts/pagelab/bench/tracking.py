@@ -66,7 +66,7 @@ def _seconds(action: Callable[[], object]) -> float:
 
 def speed(request: Request) -> dict[str, Any]:
     """The two take turns, so that a busy host slows both."""
-    count, host = "500" if request.quick else "20000", request.workdir / "words"
+    count, host = "500" if request.quick else "4000", request.workdir / "words"
     base = _experiment([str(SOURCE), count], request).changed(
         policy="lru", frames=SPEED_FRAMES, track="window")
     subprocess.run(["cc", OPTIMISE, SOURCE, "-o", host], check=True)

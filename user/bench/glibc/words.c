@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define BUCKETS       4093
-#define DEFAULT_COUNT 20000
+#define DEFAULT_COUNT 4000
 
 struct word {
     struct word *next;
