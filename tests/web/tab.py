@@ -41,14 +41,14 @@ class Tab(Browser):
 
     def shown(self, selector):
         """The texts of those that are to be seen."""
-        return self.evaluate(self.shown(selector))
+        return self.evaluate(self._shown(selector))
 
     def see(self, selector, text=""):
         """Waits for one that has the text, and gives all of its text."""
-        return self.wait(f"{self.shown(selector)}.find(t => t.includes({json.dumps(text)}))")
+        return self.wait(f"{self._shown(selector)}.find(t => t.includes({json.dumps(text)}))")
 
     @staticmethod
-    def shown(selector):
+    def _shown(selector):
         return (f"[...document.querySelectorAll({json.dumps(selector)})]"
                 ".filter(e => e.checkVisibility()).map(e => e.textContent)")
 

@@ -76,5 +76,5 @@ def test_the_shell_runs_the_tour_and_the_programs(tab):
     tab.settle()
     enter(tab, "set policy")
     # The greeting names the policy too, so wait for the command's own answer.
-    screen = tab.wait(f"{tab.shown(SCREEN)}.find(t => /pagelab> set policy.*clock/s.test(t))")
+    screen = tab.wait(f"{tab._shown(SCREEN)}.find(t => /pagelab> set policy.*clock/s.test(t))")
     assert "poweroff" not in screen.rpartition("pagelab> set")[2]
